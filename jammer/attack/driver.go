@@ -1,0 +1,95 @@
+package attack
+
+import (
+	"math"
+
+	"slotlab/node/protocol"
+)
+
+// A Budget gives the most slots that an attack may have jammed among its first
+// t. It must not decrease.
+type Budget func(t int64) float64
+
+// Fraction is the budget share · t.
+func Fraction(share float64) Budget {
+	return func(t int64) float64 { return share * float64(t) }
+}
+
+// OneIn is the paper's budget t / g(t).
+func OneIn(g protocol.Tolerance) Budget {
+	return func(t int64) float64 { return float64(t) / g.G(float64(t)) }
+}
+
+// A Plan is an attack with its limits.
+type Plan struct {
+	Attack Attack
+	Start  int64  // the first slot; 0 means 1
+	End    int64  // the last slot; 0 means no end
+	Length int64  // the most slots that it lasts; 0 means no limit
+	Budget Budget // counted from Start; nil means no limit
+}
+
+// A Driver runs one [Plan] and holds it to its limits.
+type Driver struct {
+	jammer     Jammer
+	listener   Listener
+	sensor     Sensor
+	budget     Budget
+	start, end int64
+	spent      int64
+}
+
+// NewDriver starts p as the scenario's attack with the given number, from 1.
+func NewDriver(p Plan, seed, number int64) *Driver {
+	d := &Driver{budget: p.Budget, start: max(1, p.Start), end: p.End}
+	if d.end == 0 {
+		d.end = math.MaxInt64
+	}
+	if p.Length != 0 {
+		d.EndAt(d.start + p.Length - 1)
+	}
+	// Nodes have the positive numbers under the seed.
+	d.jammer = p.Attack.NewJammer(protocol.Key(seed).With(-number), d.start)
+	d.listener, _ = d.jammer.(Listener)
+	d.sensor, _ = d.jammer.(Sensor)
+	return d
+}
+
+// Span returns the first and last slot in which the attack can jam.
+func (d *Driver) Span() (start, end int64) { return d.start, d.end }
+
+// EndAt ends the attack after slot, unless it ends sooner.
+func (d *Driver) EndAt(slot int64) { d.end = min(d.end, slot) }
+
+// Listens reports whether the attack depends on the successes.
+func (d *Driver) Listens() bool { return d.listener != nil }
+
+// Senses reports whether the attack is outside the paper's model.
+func (d *Driver) Senses() bool { return d.sensor != nil }
+
+// Jams must be asked once about every slot of the span, in order.
+func (d *Driver) Jams(slot int64) bool {
+	return d.within(slot) && d.jammer.Jams(slot) && d.spend(slot)
+}
+
+// JamsBusy is asked once about a slot in which a node sends and which Jams left.
+func (d *Driver) JamsBusy(slot int64) bool {
+	return d.sensor != nil && d.within(slot) && d.sensor.JamsBusy(slot) && d.spend(slot)
+}
+
+// Hear passes on a success that falls in the span.
+func (d *Driver) Hear(s protocol.Success) {
+	if d.listener != nil && d.within(s.Slot) {
+		d.listener.Hear(s)
+	}
+}
+
+func (d *Driver) within(slot int64) bool { return d.start <= slot && slot <= d.end }
+
+func (d *Driver) spend(slot int64) bool {
+	if d.budget != nil && float64(d.spent+1) > d.budget(slot-d.start+1) {
+		return false
+	}
+	d.spent++
+	return true
+}

@@ -1,0 +1,77 @@
+package protocol
+
+import (
+	"fmt"
+	"math/rand/v2"
+)
+
+// A Driver runs one [Node] on global slot numbers and owns its random stream.
+// The stream is keyed by the seed, the node and the slot of its last restart,
+// so the node's sends depend on which successes happened and not on when it
+// learnt of them.
+//
+// A Driver must not be copied after Start.
+type Driver struct {
+	node   Node
+	source rand.PCG
+	rand   rand.Rand
+	key    Key
+	before int64 // the global slot before the arrival
+	floor  int64 // the node's own slot that its next send must follow
+}
+
+// Start makes d a fresh node of p, with the given number and arrival slot.
+func (d *Driver) Start(p Protocol, seed, node, arrival int64) {
+	*d = Driver{node: p.NewNode(), key: Key(seed).With(node), before: arrival - 1}
+	d.rand = *rand.New(&d.source)
+	d.key.With(0).seed(&d.source)
+}
+
+// Arrival returns the node's first slot.
+func (d *Driver) Arrival() int64 { return d.before + 1 }
+
+// Node returns the state that d drives.
+func (d *Driver) Node() Node { return d.node }
+
+// Next draws the next send, or [Never]. It fails if the node breaks the
+// contract of [Node.Next].
+func (d *Driver) Next() (int64, error) {
+	slot := d.node.Next(&d.rand)
+	if slot >= horizon {
+		return Never, nil
+	}
+	if slot <= d.floor {
+		return Never, fmt.Errorf("protocol %T: Next gave slot %d, but must give one after %d", d.node, slot, d.floor)
+	}
+	d.floor = slot
+	return d.before + slot, nil
+}
+
+// Interest returns the node's interest in terms of global slots.
+func (d *Driver) Interest() Interest {
+	i := d.node.Interest() & All
+	if d.before&1 == 1 && (i == Odd || i == Even) {
+		return i ^ All
+	}
+	return i
+}
+
+// Hear passes on another node's success if it concerns this one, and reports
+// whether the node restarted.
+func (d *Driver) Hear(s Success) bool {
+	own := s.Slot - d.before
+	if own < 1 || !d.node.Interest().Covers(own) || !d.node.Hear(Success{Slot: own, Payload: s.Payload}) {
+		return false
+	}
+	d.floor = own
+	d.key.With(s.Slot).seed(&d.source)
+	return true
+}
+
+// Payload returns the bytes that the node sends in slot.
+func (d *Driver) Payload(slot int64) Payload {
+	if speaker, ok := d.node.(Speaker); ok {
+		return speaker.Payload(slot-d.before, d.key.With(-slot))
+	}
+	return Payload{}
+}
