@@ -1,0 +1,116 @@
+// Package node is the node process: it drives one protocol against the clock
+// and the lab's multicast groups, deciding alone in which slots to send.
+//
+// Of slotlab, the package imports only its own subpackages and slotclock.
+package node
+
+import (
+	"slotlab/node/protocol"
+	"slotlab/node/station"
+	"slotlab/node/wire"
+	"slotlab/slotclock"
+)
+
+// A Delivery is the outcome of one node's life.
+type Delivery struct {
+	Node          uint32
+	Arrival, Slot int64
+	Sent          int64 // frames sent
+	Missed        int64 // sends skipped because the slot had closed
+}
+
+// Host runs one node after another, each with fresh state, until an error or
+// [station.ErrEnded].
+func Host(s *station.Station, p protocol.Protocol) error {
+	for {
+		if _, err := Deliver(s, p); err != nil {
+			return err
+		}
+	}
+}
+
+// Deliver waits for the station's next task, and runs that node until its
+// message is delivered.
+func Deliver(s *station.Station, p protocol.Protocol) (Delivery, error) {
+	task, err := s.Await()
+	if err != nil {
+		return Delivery{}, err
+	}
+	n := life{station: s, schedule: task.Beacon.Schedule, Delivery: Delivery{Node: task.Task, Arrival: task.First}}
+	n.driver.Start(p, task.Seed, int64(task.Task), task.First)
+	if n.next, err = n.driver.Next(); err != nil {
+		return n.Delivery, err
+	}
+	if err := s.Listen(); err != nil {
+		return n.Delivery, err
+	}
+	for n.Slot == 0 {
+		if err := n.step(); err != nil {
+			return n.Delivery, err
+		}
+	}
+	return n.Delivery, s.Finish()
+}
+
+// life is one node, from its arrival to its delivery.
+type life struct {
+	Delivery
+	station  *station.Station
+	schedule slotclock.Schedule
+	driver   protocol.Driver
+	next     int64 // the slot of the next send
+	last     int64 // the slot of the latest frame sent
+}
+
+// step sleeps until the next send or news, and acts on it.
+func (n *life) step() error {
+	deadline, watch := n.schedule.Start(n.next), wire.Carrying(n.driver.Interest())
+	if n.station.Delivered() {
+		deadline = slotclock.Forever // only the rest of the history is missing
+	}
+	if err := n.station.Wait(deadline, watch); err != nil {
+		return err
+	}
+	if err := n.hear(); err != nil {
+		return err
+	}
+	if n.station.Delivered() || wire.Carrying(n.driver.Interest())&^watch != 0 {
+		return nil // a lane that now matters must be read before sending
+	}
+	return n.send()
+}
+
+func (n *life) hear() (err error) {
+	restarted := false
+	for s, ok := n.station.Next(); ok; s, ok = n.station.Next() {
+		if s.Node == n.Node {
+			n.Slot = s.Slot
+			return nil
+		}
+		restarted = n.driver.Hear(protocol.Success{Slot: s.Slot, Payload: s.Payload}) || restarted
+	}
+	if restarted {
+		n.next, err = n.driver.Next()
+	}
+	return err
+}
+
+// send transmits if the next send's slot is open. A node that has fallen behind
+// skips the slots it missed: their frames could only be late.
+func (n *life) send() (err error) {
+	now := n.station.Now()
+	for open := n.schedule.Open(now); err == nil && now >= n.schedule.Start(n.next); n.next, err = n.driver.Next() {
+		switch {
+		case n.next <= n.last: // late news has redrawn a slot that the node has used
+		case n.next < open:
+			n.Missed++
+		default:
+			n.last = n.next
+			n.Sent++
+			if err := n.station.SendData(wire.Data{Slot: n.next, Node: n.Node, Payload: n.driver.Payload(n.next)}); err != nil {
+				return err
+			}
+		}
+	}
+	return err
+}

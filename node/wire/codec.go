@@ -1,0 +1,95 @@
+package wire
+
+import (
+	"crypto/hmac"
+	"crypto/sha256"
+	"errors"
+	"hash"
+)
+
+const (
+	magic      = "SL"
+	headerSize = 24
+	tagSize    = 16
+	// maxFrame is more than the longest frame, and fits the lab's links.
+	maxFrame = 1152
+)
+
+// The reasons for which [Codec.Decode] refuses a datagram.
+var (
+	ErrForeign   = errors.New("not a slotlab frame")
+	ErrVersion   = errors.New("another version of the frame format")
+	ErrMalformed = errors.New("truncated or malformed frame")
+	ErrForged    = errors.New("frame not signed with this lab's key")
+)
+
+// A Codec encodes and authenticates frames without allocating. It is not safe
+// for concurrent use.
+type Codec struct {
+	mac hash.Hash
+	sum [sha256.Size]byte
+}
+
+// NewCodec returns a codec for the lab with the given key.
+func NewCodec(key []byte) *Codec {
+	return &Codec{mac: hmac.New(sha256.New, key)}
+}
+
+// Encode writes f over buf and returns the datagram.
+func (c *Codec) Encode(buf []byte, f *Frame) ([]byte, error) {
+	w := cursor{buf: append(append(buf[:0], magic...), Version)}
+	if !layout(&w, f) || w.bad {
+		return nil, ErrMalformed
+	}
+	return append(w.buf, c.tag(w.buf)...), nil
+}
+
+// Decode checks a datagram and reads it into f. Bytes between the known fields
+// and the tag are ignored, so that a later release can add fields.
+func (c *Codec) Decode(datagram []byte, f *Frame) error {
+	switch {
+	case len(datagram) <= len(magic) || string(datagram[:len(magic)]) != magic:
+		return ErrForeign
+	case datagram[len(magic)] != Version:
+		return ErrVersion
+	case len(datagram) < headerSize+tagSize:
+		return ErrMalformed
+	}
+	signed, tag := datagram[:len(datagram)-tagSize], datagram[len(datagram)-tagSize:]
+	r := cursor{buf: signed[len(magic)+1:], reading: true}
+	if !layout(&r, f) || r.bad {
+		return ErrMalformed
+	}
+	if !hmac.Equal(tag, c.tag(signed)) {
+		return ErrForged
+	}
+	return nil
+}
+
+func (c *Codec) tag(signed []byte) []byte {
+	c.mac.Reset()
+	c.mac.Write(signed)
+	return c.mac.Sum(c.sum[:0])[:tagSize]
+}
+
+// A Window tells new counters from replayed ones, and lets a frame be overtaken
+// by up to 63 later ones.
+type Window struct {
+	top  uint64
+	seen uint64 // bit i is set if top - i has been seen
+}
+
+// Fresh reports whether counter is new, and remembers it.
+func (w *Window) Fresh(counter uint64) bool {
+	if counter > w.top {
+		w.seen = w.seen<<(counter-w.top) | 1
+		w.top = counter
+		return true
+	}
+	bit := uint64(1) << (w.top - counter)
+	if counter == 0 || bit == 0 || w.seen&bit != 0 {
+		return false
+	}
+	w.seen |= bit
+	return true
+}
