@@ -1,0 +1,83 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"slotlab/netlab"
+)
+
+// heldSpare is how many nodes can be injected at once into a held lab, unless
+// --spare says otherwise.
+const heldSpare = 64
+
+func newRun() *cobra.Command {
+	var flags scenarioFlags
+	var options netlab.RunOptions
+	var limit shareValue
+	var spare, buffer int64
+	cmd := &cobra.Command{
+		Use:   "run [SCENARIO.toml]",
+		Short: "Play a scenario on real processes, real multicast and the wall clock",
+		Long: `Start a coordinator, the jammers, and a process for each node, each in its own
+network namespace; play the scenario; audit it against the model; and write the
+record. Flags override the file. With no scenario at all, run plays a jammed
+demonstration.
+
+On a terminal, the strip shows the latest slots: "|" a success, "x" a collision,
+"#" jamming and "." silence.`,
+		Example: `  slotlab run
+  slotlab run --nodes 64 --jam random:p=0.25 --slot 1ms --max-wrong 0.01
+  slotlab run --lab demo --hold &      # then jam, inject, watch and stop`,
+		GroupID: groupExperiment,
+		Args:    takes(0, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			s, err := flags.scenario(cmd, args)
+			if err != nil {
+				return err
+			}
+			if options.Hold && !cmd.Flags().Changed("spare") {
+				spare = heldSpare
+			}
+			meter := newMeter()
+			options.Out, options.Spare, options.SocketBuffer = flags.out, int(spare), int(buffer)
+			options.Planned = func(l netlab.Layout) { announce(l, options.Hold) }
+			if !options.Hold { // a held lab shares its terminal with the verbs that control it
+				options.Progress = meter.run
+			}
+			summary, err := netlab.Run(cmd.Context(), s, options)
+			meter.clear()
+			return conclude(cmd, summary, err, flags.json, limit)
+		},
+	}
+	flags.register(cmd, "the slot length (default: one that suits the lab's size)")
+	registerMaxWrong(cmd, &limit)
+	f := cmd.Flags()
+	f.StringVar(&options.Name, "lab", "", "the `NAME` by which other verbs find this lab")
+	f.BoolVar(&options.Hold, "hold", false, "stay up until stop, or for an hour unless --max-slots says otherwise")
+	f.Var(wholeValue{&spare, 0, 1 << 20}, "spare", fmt.Sprintf("node processes to keep ready for inject (default %d with --hold)", heldSpare))
+	f.StringVar(&options.Net, "net", "", "`netns` or loopback (default: netns where it is allowed)")
+	f.StringVar(&options.Tuning, "tuning", "auto", "`auto` (real-time priority and more, where permitted), off, or baseline")
+	f.Var(wholeValue{&buffer, 1, 1 << 30}, "socket-buffer", "bytes for each socket, to try a smaller machine's limits")
+	f.BoolVarP(&options.Verbose, "verbose", "v", false, "log the lab's steps")
+	return cmd
+}
+
+func announce(l netlab.Layout, held bool) {
+	length := func(slots int64) time.Duration {
+		return time.Duration(min(float64(slots)*float64(l.Slot), 1<<62)).Round(100 * time.Millisecond)
+	}
+	outlook := fmt.Sprintf("at most %v", length(l.MaxSlots))
+	switch {
+	case held:
+		outlook = fmt.Sprintf("held as %q for %s", l.Name, outlook)
+	case l.Forecast != nil && l.Forecast.Complete:
+		outlook = fmt.Sprintf("about %v", max(100*time.Millisecond, length(l.Forecast.Slots)))
+	case l.Forecast != nil:
+		outlook = fmt.Sprintf("%v, since the model does not finish within --max-slots %d", length(l.MaxSlots), l.MaxSlots)
+	}
+	fmt.Fprintf(os.Stderr, "slotlab: %d node processes, slots of %v, %s\n", l.Processes, l.Slot, outlook)
+}

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"math"
+
+	"github.com/spf13/cobra"
+
+	"slotlab/netlab"
+	"slotlab/netlab/scenario"
+)
+
+// demoNodes is the batch of the demonstration, and of a scenario that names no
+// arrivals.
+const demoNodes = 32
+
+// scenarioFlags are the flags that run and sim share.
+type scenarioFlags struct {
+	given scenario.Scenario
+	nodes int64
+	out   string
+	json  bool
+}
+
+// registerBasic adds the flags that the coordinator verb has too.
+func (f *scenarioFlags) registerBasic(cmd *cobra.Command, nodesUsage, slotUsage string) {
+	f.given = scenario.Default()
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&f.given.Protocol, "protocol", f.given.Protocol, "the `SPEC` that every node runs")
+	flags.Var(wholeValue{&f.nodes, 1, scenario.MaxNodes}, "nodes", nodesUsage)
+	flags.Var(durationValue{&f.given.Slot, scenario.MinSlot, scenario.MaxSlot}, "slot", slotUsage)
+	flags.Var(wholeValue{&f.given.Seed, 0, math.MaxInt64}, "seed", "seeds all randomness")
+	flags.Var(wholeValue{&f.given.MaxSlots, 1, scenario.MaxSlots}, "max-slots", "stop after this slot, complete or not")
+	flags.StringVar(&f.out, "out", "", "write the record to `DIR`, which must be new or empty")
+	flags.BoolVar(&f.json, "json", false, "print the summary as one JSON object")
+}
+
+func (f *scenarioFlags) register(cmd *cobra.Command, slotUsage string) {
+	f.registerBasic(cmd, "short for --arrivals batch:n=N", slotUsage)
+	cmd.Flags().StringArrayVar(&f.given.Arrivals, "arrivals", nil, "nodes arrive as `SPEC` says; may be repeated")
+	cmd.Flags().StringArrayVar(&f.given.Jam, "jam", nil, "a jammer plays `SPEC`; may be repeated")
+	withSpecs(cmd, func(r netlab.Reference) string {
+		return "Protocols:\n" + r.Protocols + "\nArrivals:\n" + r.Arrivals + "\nAttacks:\n" + r.Attacks
+	})
+}
+
+// withSpecs ends a verb's help with part of the spec reference.
+func withSpecs(cmd *cobra.Command, part func(netlab.Reference) string) {
+	cmd.SetUsageTemplate(cmd.UsageTemplate() + "\nA SPEC is name:key=value,key=value.\n\n" + part(netlab.Specs()))
+}
+
+// scenario reads the file, if there is one, and lets the flags override it.
+func (f *scenarioFlags) scenario(cmd *cobra.Command, args []string) (s scenario.Scenario, err error) {
+	flags := cmd.Flags()
+	if s = scenario.Default(); len(args) > 0 {
+		if s, err = scenario.Load(args[0]); err != nil {
+			return s, err
+		}
+	}
+	if flags.Changed("protocol") {
+		s.Protocol = f.given.Protocol
+	}
+	if anyChanged(flags, "nodes", "arrivals") {
+		if s.Arrivals = f.given.Arrivals; f.nodes > 0 {
+			s.Arrivals = append([]string{scenario.Batch(f.nodes)}, s.Arrivals...)
+		}
+	}
+	if flags.Changed("jam") {
+		s.Jam = f.given.Jam
+	}
+	if flags.Changed("slot") {
+		s.Slot = f.given.Slot
+	}
+	if flags.Changed("seed") {
+		s.Seed = f.given.Seed
+	}
+	if flags.Changed("max-slots") {
+		s.MaxSlots = f.given.MaxSlots
+	}
+	if len(args) == 0 && !anyChanged(flags, "protocol", "nodes", "arrivals", "jam", "hold") {
+		s.Jam = []string{"random:p=0.25"}
+	}
+	if len(s.Arrivals) == 0 && s.MinSlots == 0 && !flags.Changed("hold") {
+		s.Arrivals = []string{scenario.Batch(demoNodes)}
+	}
+	return s, nil
+}

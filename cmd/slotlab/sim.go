@@ -1,0 +1,35 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"slotlab/netlab"
+)
+
+func newSim() *cobra.Command {
+	var flags scenarioFlags
+	cmd := &cobra.Command{
+		Use:   "sim [SCENARIO.toml]",
+		Short: "Play a scenario in virtual time",
+		Long: `Play a scenario in virtual time, with the same protocol and attack code as run.
+Flags override the file. With no scenario at all, sim plays a jammed
+demonstration. It writes a record only if given --out.`,
+		Example: `  slotlab sim --nodes 100000 --jam random:p=0.25
+  slotlab sim --protocol sawtooth --nodes 2000 --arrivals steady:n=20000,every=15 --json
+  slotlab sim RECORD/scenario.toml     # repeat a real run in the model`,
+		GroupID: groupExperiment,
+		Args:    takes(0, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			s, err := flags.scenario(cmd, args)
+			if err != nil {
+				return err
+			}
+			meter := newMeter()
+			summary, err := netlab.Simulate(cmd.Context(), s, netlab.SimOptions{Out: flags.out, Progress: meter.run})
+			meter.clear()
+			return conclude(cmd, summary, err, flags.json, shareValue{})
+		},
+	}
+	flags.register(cmd, "the slot length, by which a trace's times are divided (default 1ms)")
+	return cmd
+}

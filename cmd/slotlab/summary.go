@@ -1,0 +1,134 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"slotlab/netlab/record"
+)
+
+// printJSON prints a summary, or something that holds one.
+func printJSON[T record.Summary | record.Status](w io.Writer, value T) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}
+
+// conclude prints as much of a summary as there is, and returns the error that
+// the program is to end with.
+func conclude(cmd *cobra.Command, s record.Summary, err error, asJSON bool, limit shareValue) error {
+	if s.Format == 0 {
+		return err
+	}
+	switch printErr := printSummary(cmd.OutOrStdout(), s, asJSON); {
+	case err != nil:
+		return err
+	case printErr != nil:
+		return printErr
+	case s.Ended == record.Interrupted:
+		return exitError{status: statusInterrupted}
+	default:
+		return checkFidelity(s, limit)
+	}
+}
+
+func registerMaxWrong(cmd *cobra.Command, limit *shareValue) {
+	cmd.Flags().Var(limit, "max-wrong", "exit with status 3 if wrong slots pass this share of the active slots")
+}
+
+func checkFidelity(s record.Summary, limit shareValue) error {
+	if s.Lab == nil || !limit.given || float64(s.WrongSlots) <= limit.share*float64(s.ActiveSlots) {
+		return nil
+	}
+	return exitError{statusUnfaithful, fmt.Sprintf("%d of %d active slots are wrong, which is more than --max-wrong %v", s.WrongSlots, s.ActiveSlots, limit.share)}
+}
+
+func printSummary(w io.Writer, s record.Summary, asJSON bool) error {
+	if asJSON {
+		return printJSON(w, s)
+	}
+	var b strings.Builder
+	line := func(label, text string) { fmt.Fprintf(&b, "%-14s %s\n", label, text) }
+
+	line("scenario", describeScenario(s))
+	for _, attack := range s.OutsideModel {
+		line("note", attack+" senses the current slot, and is outside the paper's model")
+	}
+	line("delivered", fmt.Sprintf("%d of %d in %d slots (%d active, %d jammed)%s",
+		s.Delivered, s.Arrived, s.Slots, s.ActiveSlots, s.JammedSlots, describeEnding(s)))
+	throughput := fmt.Sprintf("%.3f per active slot", s.Throughput)
+	if s.Lab != nil {
+		throughput = fmt.Sprintf("%.1f messages/s over %.2f s; %s", s.MessagesPerSecond, s.WallSeconds, throughput)
+	}
+	line("throughput", throughput)
+	if s.Delivered > 0 {
+		line("latency", fmt.Sprintf("median %d slots, 99th percentile %d, worst %d", s.Latency.P50, s.Latency.P99, s.Latency.Max))
+	}
+	if s.Arrived > 0 {
+		sends := fmt.Sprintf("%.1f per node", float64(s.Transmissions)/float64(s.Arrived))
+		if s.Lab != nil && s.Audit.ModelTransmissions > s.Transmissions {
+			sends += fmt.Sprintf(" (%.1f in the model: late nodes skip slots)", float64(s.Audit.ModelTransmissions)/float64(s.Arrived))
+		}
+		line("transmissions", sends)
+		line("paper's bound", fmt.Sprintf("active slots <= %.2f (n f + d g) throughout", s.BoundConstant))
+	}
+	if s.Lab != nil {
+		line("fidelity", s.Fidelity)
+		line("late frames", fmt.Sprintf("%d of %d, in slots of %v", s.LateFrames, s.Transmissions, time.Duration(s.SlotSeconds*1e9+0.5)))
+		const shown = 3
+		for _, wrong := range s.Audit.First[:min(shown, len(s.Audit.First))] {
+			line("wrong slot", describeWrong(wrong))
+		}
+	}
+	if s.Record != "" {
+		line("record", s.Record)
+	}
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+func describeScenario(s record.Summary) string {
+	list := func(specs []string, none string) string {
+		const shown = 3
+		switch {
+		case len(specs) == 0:
+			return none
+		case len(specs) > shown:
+			return fmt.Sprintf("%s and %d more", strings.Join(specs[:shown], " + "), len(specs)-shown)
+		default:
+			return strings.Join(specs, " + ")
+		}
+	}
+	return fmt.Sprintf("%s; %s; %s; seed %d", s.Protocol, list(s.Arrivals, "no arrivals"), list(s.Jam, "no jamming"), s.Seed)
+}
+
+func describeEnding(s record.Summary) string {
+	switch {
+	case s.Ended == record.Running:
+		return "; unfinished"
+	case s.Complete:
+		return ""
+	case s.Ended == record.MaxSlots:
+		return "; INCOMPLETE: reached --max-slots"
+	case s.Ended == record.Delivered:
+		return "; INCOMPLETE"
+	default:
+		return "; INCOMPLETE: " + string(s.Ended)
+	}
+}
+
+func describeWrong(w record.WrongSlot) string {
+	name := func(node int64) string {
+		if node == 0 {
+			return "nobody"
+		}
+		return fmt.Sprint("node ", node)
+	}
+	return fmt.Sprintf("%d: %s won, and in the model %s (%s)", w.Slot, name(w.Real), name(w.Model), w.Cause)
+}

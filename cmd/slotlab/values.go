@@ -1,0 +1,79 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// These flag values check their range as they are set, and say what it is.
+
+type wholeValue struct {
+	to        *int64
+	low, high int64
+}
+
+func (v wholeValue) Type() string   { return "N" }
+func (v wholeValue) String() string { return strconv.FormatInt(*v.to, 10) }
+
+func (v wholeValue) Set(text string) error {
+	digits := strings.ReplaceAll(text, "_", "")
+	n, err := strconv.ParseInt(digits, 10, 64)
+	if f, floatErr := strconv.ParseFloat(digits, 64); err != nil && floatErr == nil && f == math.Trunc(f) && math.Abs(f) < 1<<53 {
+		n, err = int64(f), nil
+	}
+	if err != nil || n < v.low || n > v.high {
+		return fmt.Errorf("want a whole number from %d to %d", v.low, v.high)
+	}
+	*v.to = n
+	return nil
+}
+
+type durationValue struct {
+	to        *time.Duration
+	low, high time.Duration
+}
+
+func (v durationValue) Type() string { return "DURATION" }
+
+func (v durationValue) String() string {
+	if *v.to == 0 {
+		return "" // which the help does not show as a default
+	}
+	return v.to.String()
+}
+
+func (v durationValue) Set(text string) error {
+	d, err := time.ParseDuration(text)
+	if err != nil || d < v.low || d > v.high {
+		return fmt.Errorf("want a length with its unit (us, ms, s, m or h), from %v to %v", v.low, v.high)
+	}
+	*v.to = d
+	return nil
+}
+
+// A shareValue is a fraction from 0 to 1 that need not be given.
+type shareValue struct {
+	share float64
+	given bool
+}
+
+func (v *shareValue) Type() string { return "FRACTION" }
+
+func (v *shareValue) String() string {
+	if !v.given {
+		return ""
+	}
+	return strconv.FormatFloat(v.share, 'g', -1, 64)
+}
+
+func (v *shareValue) Set(text string) error {
+	share, err := strconv.ParseFloat(text, 64)
+	if err != nil || math.IsNaN(share) || share < 0 || share > 1 {
+		return fmt.Errorf("want a fraction from 0 to 1, such as %v", 0.01)
+	}
+	v.share, v.given = share, true
+	return nil
+}

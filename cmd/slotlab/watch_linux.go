@@ -1,0 +1,52 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"slotlab/netlab"
+	"slotlab/netlab/record"
+)
+
+// A watchLine adds the rate since the line before to the totals.
+type watchLine struct {
+	record.Progress
+	RecentRate float64 `json:"recent_messages_per_second"`
+}
+
+func newWatch() *cobra.Command {
+	var lab netlab.Lab
+	var untilEmpty bool
+	var limit time.Duration
+	every := 500 * time.Millisecond
+	cmd := &cobra.Command{
+		Use:   "watch",
+		Short: "Stream a lab's progress as JSON lines",
+		Long: `Print one JSON object at each interval, until the lab ends. Its counts are totals
+since slot 1; recent_messages_per_second is the rate since the line before.`,
+		Example: `  slotlab watch --every 1s | jq -c '{slots, backlog, recent_messages_per_second}'
+  slotlab watch --until-empty --for 30s >/dev/null   # wait for the backlog to drain`,
+		Args: takes(0, 0),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			var first, last *record.Progress
+			var printErr error
+			err := lab.Watch(cmd.Context(), every, func(p record.Progress) bool {
+				line := watchLine{Progress: p, RecentRate: p.MessagesPerSecond}
+				if last != nil && p.WallSeconds > last.WallSeconds {
+					line.RecentRate = float64(p.Delivered-last.Delivered) / (p.WallSeconds - last.WallSeconds)
+				}
+				first, last, printErr = cmp.Or(first, &p), &p, json.NewEncoder(cmd.OutOrStdout()).Encode(line)
+				expired := limit > 0 && p.WallSeconds-first.WallSeconds >= limit.Seconds()
+				return printErr == nil && !expired && (!untilEmpty || p.Delivered < p.Planned)
+			})
+			return endedBySignal(cmd.Context(), cmp.Or(err, printErr))
+		},
+	}
+	cmd.Flags().Var(durationValue{&every, 20 * time.Millisecond, time.Hour}, "every", "the interval")
+	cmd.Flags().Var(durationValue{&limit, time.Millisecond, 1000 * time.Hour}, "for", "stop after this long")
+	cmd.Flags().BoolVar(&untilEmpty, "until-empty", false, "stop once every node, present or planned, is delivered")
+	return live(cmd, &lab)
+}

@@ -1,0 +1,121 @@
+package audit
+
+import (
+	"fmt"
+
+	"slotlab/jammer/attack"
+	"slotlab/netlab/internal/channel"
+	"slotlab/netlab/internal/event"
+	"slotlab/netlab/internal/ledger"
+	"slotlab/netlab/internal/plan"
+	"slotlab/netlab/record"
+)
+
+// An Auditor turns the events of a real run into its counts, rows and wrong
+// slots. The lab feeds one as the run goes, and [Check] feeds one from a record.
+type Auditor struct {
+	ledger *ledger.Ledger
+	replay *replay
+	late   int64
+}
+
+// New returns an auditor that writes rows to sink.
+func New(p *plan.Plan, sink ledger.Sink) *Auditor {
+	return &Auditor{ledger: ledger.New(p.Protocol.G, sink), replay: newReplay(p)}
+}
+
+// AddAttack adds an attack that starts after the slots seen so far.
+func (a *Auditor) AddAttack(p attack.Plan) { a.replay.addAttack(p) }
+
+// EndAttack ends an attack after a slot that has not been passed.
+func (a *Auditor) EndAttack(number int, slot int64) { a.replay.adversary.End(number, slot) }
+
+// Take accounts for one event. It fails on one that no run can produce.
+func (a *Auditor) Take(e *event.Event) error {
+	if err := a.check(e); err != nil {
+		return fmt.Errorf("slot %d: %w", e.Slot, err)
+	}
+	if err := a.replay.take(e); err != nil {
+		return err
+	}
+	switch e.Kind {
+	case event.Arrive:
+		a.ledger.Arrive(e.Slot, 1)
+	case event.Frame:
+		a.ledger.Transmit(e.ID, 1)
+	case event.Late:
+		a.ledger.Transmit(e.ID, 1)
+		a.late++
+	case event.Clock:
+		a.ledger.Present(e.ID).ClockError = e.Offset
+	case event.Closed:
+		return a.ledger.Close(e.Row())
+	default:
+	}
+	return nil
+}
+
+func (a *Auditor) check(e *event.Event) error {
+	if e.Slot <= a.replay.last {
+		return fmt.Errorf("an event follows the end of slot %d", a.replay.last)
+	}
+	if err := a.replay.advance(e.Slot - 1); err != nil {
+		return err
+	}
+	frames := a.replay.frames
+	switch e.Kind {
+	case event.Arrive:
+		if want := a.ledger.Progress().Arrived + 1; e.ID != want {
+			return fmt.Errorf("node %d arrives where node %d is next", e.ID, want)
+		}
+	case event.Frame, event.Late, event.Clock:
+		if a.ledger.Present(e.ID) == nil {
+			return fmt.Errorf("node %d acts, but is not present", e.ID)
+		}
+	case event.Closed:
+		var winner int64
+		if channel.Succeeds(int64(len(frames)), e.Jammed || a.replay.overflowed) {
+			winner = frames[0]
+		}
+		if e.Senders != int64(len(frames)) || e.ID != winner {
+			return fmt.Errorf("it is recorded with %d senders and winner %s, but its frames give %d and %s",
+				e.Senders, nodeName(e.ID), len(frames), nodeName(winner))
+		}
+	default:
+	}
+	return nil
+}
+
+func nodeName(node int64) string {
+	if node == 0 {
+		return "nobody"
+	}
+	return fmt.Sprint(node)
+}
+
+// Advance accounts for the slots through the given one.
+func (a *Auditor) Advance(through int64) error {
+	a.ledger.Advance(through)
+	return a.replay.advance(through)
+}
+
+// Finish ends the run after the given slot.
+func (a *Auditor) Finish(last int64) error {
+	if err := a.Advance(last); err != nil {
+		return err
+	}
+	return a.ledger.Finish(last)
+}
+
+// Progress returns the counts so far, less the latencies.
+func (a *Auditor) Progress() record.Counts { return a.ledger.Progress() }
+
+// Fill writes the counts and findings so far into the summary of a real run.
+func (a *Auditor) Fill(s *record.Summary) {
+	f := a.replay.verdicts.findings()
+	s.Counts, s.LateFrames, s.WrongSlots = a.ledger.Counts(), a.late, f.wrong
+	s.Audit.Causes, s.Audit.First, s.Audit.ModelTransmissions = f.causes, f.first, a.replay.sends
+}
+
+// Wrong returns the number of wrong slots so far.
+func (a *Auditor) Wrong() int64 { return a.replay.verdicts.findings().wrong }

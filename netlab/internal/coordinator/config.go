@@ -1,0 +1,110 @@
+// Package coordinator turns multicast into the model's channel. It closes each
+// slot at the cut-off, applies the channel rule to the frames whose receive
+// timestamps were in time, and announces a success. It sends nothing for a
+// failed slot, and never computes what a node will do.
+//
+// Of slotlab, the package imports wire, station, slotclock, arrival, channel,
+// event, record and scenario.
+package coordinator
+
+import (
+	"time"
+
+	"go.uber.org/zap"
+
+	"slotlab/netlab/internal/arrival"
+	"slotlab/netlab/internal/event"
+	"slotlab/netlab/record"
+	"slotlab/slotclock"
+)
+
+// Config describes a run.
+type Config struct {
+	Run                uint64
+	Seed               int64
+	Slot, Cutoff       time.Duration
+	MinSlots, MaxSlots int64
+	Hold               bool // run until told to stop
+	Arrivals           []arrival.Pattern
+
+	// The lab has started stations 1 to Hosts for nodes, and one after those for
+	// each of Attacks.
+	Hosts   int
+	OneNode bool // a host takes a single node in its life
+	Attacks []Attack
+
+	// Guests lets stations that were started by hand join. The run ends when
+	// that many of their nodes are delivered.
+	Guests   int64
+	Protocol string // the spec that guests must run
+
+	BeaconEvery int64            // slots; 0 chooses
+	Source      slotclock.Source // nil for local time
+	Log         *zap.Logger
+}
+
+// Attack describes a jammer.
+type Attack struct {
+	Opaque bool // the record lacks its code, so its noise is recorded
+}
+
+// Lead is how long before its first slot a station is told of a task, so that
+// all of a lab's hosts can get ready at once.
+func Lead(hosts int) time.Duration {
+	return 30*time.Millisecond + time.Duration(hosts)*300*time.Microsecond
+}
+
+// A Command asks a running coordinator for one thing.
+type Command struct {
+	Verb    Verb
+	Nodes   int64         // for Inject
+	Station uint32        // for the verbs from AddAttack to Died
+	Attack  Attack        // for AddAttack
+	Length  time.Duration // for AddAttack; 0 has no end
+	Ending  record.Ending // for Stop
+}
+
+// Verb is the kind of a [Command].
+type Verb uint8
+
+// The verbs.
+const (
+	Begin     Verb = iota // all stations have been started
+	Inject                // more nodes
+	AddAttack             // a jammer is about to start
+	EndAttack             // a jammer is to stop at once
+	Exited                // a station has ended by itself, with status 0
+	Finished              // likewise a jammer that joined later, whose attack ends with its noise
+	Died                  // a station has crashed or been killed
+	Stop
+)
+
+// A Report covers the slots that have closed since the report before.
+type Report struct {
+	Started bool
+	Epoch   time.Time // when slot 1 starts, by the wall clock
+	Changes []Change  // these come before the slots that they affect
+	Events  []event.Event
+	Closed  int64 // the last slot closed
+	Wall    time.Duration
+	Waited  int64 // nodes that have arrived late for want of a host
+	Waiting int64 // nodes that have none yet
+	Faults  record.Faults
+
+	// Set in the last report.
+	Ending   record.Ending
+	Complete bool
+	Error    string // why the coordinator itself failed
+	// The station that died or stopped answering, and the node that it had.
+	Lost, LostNode uint32
+}
+
+// A Change is an addition to the scenario, made while it runs.
+type Change struct {
+	Verb    Verb  // Inject, AddAttack or EndAttack
+	Slot    int64 // of the arrival, or the attack's first or last
+	Nodes   int64
+	Attack  int // its number, or 0 if it ended before it had one
+	Station uint32
+	Spec    string // what a guest jammer says it plays
+}

@@ -1,0 +1,221 @@
+package coordinator
+
+import (
+	"fmt"
+	"time"
+
+	"go.uber.org/zap"
+
+	"slotlab/netlab/internal/arrival"
+	"slotlab/netlab/internal/event"
+	"slotlab/netlab/record"
+	"slotlab/node/station"
+	"slotlab/node/wire"
+	"slotlab/slotclock"
+)
+
+// tick paces everything that is not tied to a slot.
+const tick = 20 * time.Millisecond
+
+// A coordinator belongs to one goroutine, and does not allocate in a slot.
+type coordinator struct {
+	config   Config
+	link     wire.Link
+	commands <-chan Command
+	reporter *reporter
+	clock    slotclock.Clock
+	schedule slotclock.Schedule
+	roster   roster
+	arrivals arrivals
+	history  history
+
+	open      int64         // the first slot not closed; 0 before the start
+	events    []event.Event // of the open slot
+	senders   int64
+	sender    *member // the latest in the open slot
+	data      wire.Data
+	overflow  int64 // drops at the socket so far
+	voidUntil int64 // frames may have been dropped up to this slot
+	received  bool  // since overflow was last read
+
+	in, out  wire.Frame
+	counters [wire.Direct]uint64
+	replayed int64
+
+	begun    bool
+	ticked   slotclock.Time // in local time
+	stopping record.Ending  // ends the run at the next cut-off
+	report   Report         // the part that is not a list
+}
+
+// Run plays a run on link, and hands each report to consume, on another
+// goroutine; consume must not keep the report. Closing commands interrupts the
+// run. Run returns once the last report has been consumed.
+func Run(link wire.Link, config Config, commands <-chan Command, consume func(*Report) error) error {
+	c := &coordinator{config: config, link: link, commands: commands, reporter: startReporter(consume)}
+	c.arrivals.queue = arrival.NewQueue(config.Arrivals, config.Seed)
+	c.history.successes = make([]wire.Success, kept)
+	c.enrol()
+
+	err := c.run()
+	if err != nil {
+		c.report.Ending, c.report.Complete, c.report.Error = record.Failed, false, err.Error()
+	}
+	c.countFaults()
+	if reportErr := c.reporter.finish(c.report); err == nil {
+		err = reportErr
+	}
+	return err
+}
+
+func (c *coordinator) run() error {
+	if err := c.followSource(); err != nil {
+		return err
+	}
+	for c.stopping == "" && (!c.begun || c.roster.unheard > 0) {
+		if err := c.step(); err != nil {
+			return err
+		}
+	}
+	if c.report.Ending = c.stopping; c.stopping != "" {
+		return nil
+	}
+	if err := c.start(); err != nil {
+		return err
+	}
+	for c.report.Ending == "" {
+		if err := c.step(); err != nil {
+			return err
+		}
+	}
+	return c.linger()
+}
+
+func (c *coordinator) now() slotclock.Time { return c.clock.Lab(c.link.Now()) }
+
+func (c *coordinator) running() bool { return c.open > 0 && c.report.Ending == "" }
+
+func (c *coordinator) start() error {
+	c.schedule = slotclock.Schedule{Epoch: c.now().Add(Lead(c.config.Hosts)), Slot: c.config.Slot, Cutoff: c.config.Cutoff}
+	if c.config.BeaconEvery == 0 {
+		c.config.BeaconEvery = min(64, c.schedule.Slots(time.Second))
+	}
+	c.open, c.report.Started, c.report.Epoch = 1, true, time.Now().Add(c.schedule.Epoch.Sub(c.now()))
+	for _, m := range c.roster.jammers {
+		if err := c.assign(m, m.task, 1); err != nil {
+			return err
+		}
+	}
+	return c.openSlot()
+}
+
+// step sleeps until the cut-off, and closes every slot that is due. Frames are
+// judged by their timestamps, so a coordinator that wakes late decides as one
+// that was on time would have.
+func (c *coordinator) step() error {
+	deadline := c.link.Now().Add(tick)
+	if c.running() {
+		deadline = min(deadline, c.clock.Local(c.schedule.Close(c.open)+1))
+	}
+	// Waking for each frame is costly, and needed only if a slot's could overflow.
+	var watch wire.Lanes
+	if !c.running() || c.link.Capacity() < 2*len(c.roster.members)+64 {
+		watch = wire.Uplink.Set()
+	}
+	if _, err := c.link.Wait(deadline, watch); err != nil {
+		return err
+	}
+	for now := c.now(); ; {
+		at, ok, err := c.link.Receive(wire.Uplink, &c.in)
+		if err != nil {
+			return err
+		}
+		if at, c.received = c.clock.Lab(at), c.received || ok; !ok {
+			at = now
+		}
+		for c.running() && at > c.schedule.Close(c.open) {
+			if err := c.closeSlot(); err != nil {
+				return err
+			}
+		}
+		if !ok {
+			return c.keepHouse()
+		}
+		if err := c.take(&c.in, at); err != nil {
+			return err
+		}
+	}
+}
+
+func (c *coordinator) keepHouse() error {
+	c.obey()
+	now := c.link.Now()
+	if now.Sub(c.ticked) < tick {
+		return nil
+	}
+	c.ticked = now
+	if c.report.Ending == "" {
+		c.countFaults()
+		if !c.reporter.offer(c.report) {
+			c.stopping = record.Failed // finish returns the reason
+		}
+	}
+	if err := c.followSource(); err != nil {
+		return err
+	}
+	return c.chase()
+}
+
+func (c *coordinator) followSource() error {
+	if c.config.Source == nil {
+		return nil
+	}
+	sample, err := c.config.Source.Sample()
+	if err != nil {
+		return fmt.Errorf("read the clock: %w", err)
+	}
+	if step := c.clock.Follow(sample); step != 0 {
+		c.config.Log.Warn("the clock was stepped; slots carry on without the step", zap.Duration("step", step))
+		c.report.Faults.ClockSteps++
+	}
+	return nil
+}
+
+func (c *coordinator) countFaults() {
+	c.report.Faults.Dropped = c.link.Drops()
+	c.report.Faults.Dropped.Replayed += c.replayed
+}
+
+// linger lets the last winners hear of their success and report what they
+// heard, and then tells the guests that the run is over.
+func (c *coordinator) linger() error {
+	deadline := c.link.Now().Add(station.Patience / 2)
+	for c.report.Ending != record.Failed && c.roster.leaving > 0 && c.link.Now() < deadline {
+		if err := c.step(); err != nil {
+			return err
+		}
+	}
+	const repeats = 3 // against loss; a guest that misses them all gives up by itself
+	for i := 0; i < repeats && c.config.Guests > 0; i++ {
+		for _, m := range c.roster.members {
+			if err := c.send(wire.KindEnd, m); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// send sends c.out to one station, or with nil to all.
+func (c *coordinator) send(kind wire.Kind, to *member) error {
+	c.out.Kind, c.out.Run, c.out.Station = kind, c.config.Run, 0
+	var counter *uint64
+	if to != nil {
+		c.out.Station, counter = to.id, &to.counter
+	} else {
+		counter = &c.counters[c.out.Lane()]
+	}
+	*counter++
+	c.out.Counter = *counter
+	return c.link.Send(&c.out)
+}

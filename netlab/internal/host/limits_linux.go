@@ -1,0 +1,97 @@
+package host
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"golang.org/x/sys/unix"
+
+	"slotlab/node/wire"
+)
+
+// MaxProcesses is the most node processes that a lab starts on any machine.
+const MaxProcesses = 4096
+
+// What one station takes, with room to spare.
+const (
+	threadsEach = 6
+	memoryEach  = 4 << 20
+)
+
+// A Limit sets what the machine allows beside what a lab needs.
+type Limit struct {
+	Name       string
+	Have, Need int64
+	Remedy     string
+	Hard       bool // the lab cannot run without it; otherwise it is only less faithful
+}
+
+// Met reports whether the machine allows enough.
+func (l Limit) Met() bool { return l.Have >= l.Need }
+
+// Limits returns the limits that bear on a lab with that many stations, of which
+// held need a file kept open. One that cannot be read is left out.
+func Limits(stations, held int64) []Limit {
+	limits := []Limit{{"node processes", MaxProcesses, stations, "use fewer nodes at a time", true}}
+	add := func(have int64, known bool, l Limit) {
+		if l.Have = have; known {
+			limits = append(limits, l)
+		}
+	}
+	threads := threadsEach*stations + 64
+	have, known := resource(unix.RLIMIT_NPROC)
+	add(have, known && os.Geteuid() != 0, Limit{Name: "ulimit -u", Need: threads, Remedy: fmt.Sprint("ulimit -u ", 2*threads), Hard: true})
+	have, known = cgroupRoom("pids.max", "pids.current")
+	add(have, known, Limit{Name: "free tasks in the cgroup", Need: threads, Remedy: "raise TasksMax, or the container's --pids-limit", Hard: true})
+	have, known = resource(unix.RLIMIT_NOFILE)
+	add(have, known, Limit{Name: "ulimit -n", Need: held + 64, Remedy: fmt.Sprint("ulimit -n ", 2*(held+64)), Hard: true})
+	have, known = freeMemory()
+	add(have>>20, known, Limit{Name: "free memory (MiB)", Need: (stations*memoryEach)>>20 + 32, Remedy: "free some memory", Hard: true})
+
+	sysctl := func(name string, need int64, hard bool) {
+		have, known := readNumber("/proc/sys/" + strings.ReplaceAll(name, ".", "/"))
+		add(have, known, Limit{Name: name, Need: need, Remedy: fmt.Sprintf("sysctl -w %s=%d", name, 2*need), Hard: hard})
+	}
+	sysctl("kernel.pid_max", threads, true)
+	sysctl("kernel.threads-max", threads, true)
+	if have, _ := readNumber("/proc/sys/user/max_net_namespaces"); have > 0 { // with 0, a lab falls back to loopback
+		sysctl("user.max_net_namespaces", stations+3, true)
+	}
+	// The kernel doubles what a socket asks for. With less than this the
+	// coordinator must wake for every frame, and a stall overflows it.
+	sysctl("net.core.rmem_max", (2*stations+64)*wire.FrameCharge/2, false)
+	sysctl("net.core.netdev_max_backlog", stations+64, false)
+	return limits
+}
+
+func resource(which int) (int64, bool) {
+	var limit unix.Rlimit
+	err := unix.Getrlimit(which, &limit)
+	return int64(limit.Cur), err == nil && limit.Cur < math.MaxInt64
+}
+
+// cgroupRoom returns the least that any cgroup above this process has left.
+func cgroupRoom(limitFile, usedFile string) (room int64, known bool) {
+	_, group, found := strings.Cut(readText("/proc/self/cgroup"), "0::")
+	group, _, _ = strings.Cut(group, "\n")
+	for room = math.MaxInt64; found; group, found = filepath.Dir(group), filepath.Dir(group) != group {
+		if limit, ok := readNumber(filepath.Join("/sys/fs/cgroup", group, limitFile)); ok {
+			used, _ := readNumber(filepath.Join("/sys/fs/cgroup", group, usedFile))
+			room, known = min(room, limit-used), true
+		}
+	}
+	return room, known
+}
+
+func freeMemory() (int64, bool) {
+	_, rest, _ := strings.Cut(readText("/proc/meminfo"), "MemAvailable:")
+	amount, _, _ := strings.Cut(rest, "kB")
+	kib, err := strconv.ParseInt(strings.TrimSpace(amount), 10, 64)
+	// A cgroup's use includes cache that can be dropped, so only its limit counts.
+	limit, _ := cgroupRoom("memory.max", "")
+	return min(kib<<10, limit), err == nil
+}

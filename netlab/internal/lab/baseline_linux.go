@@ -1,0 +1,7 @@
+package lab
+
+import (
+	"slotlab/node/wire"
+)
+
+type baselineLink struct{ wire.Link }

@@ -1,0 +1,157 @@
+package lab
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"syscall"
+	"time"
+
+	"go.uber.org/zap"
+	"golang.org/x/sys/unix"
+
+	"slotlab/netlab/internal/control"
+	"slotlab/netlab/internal/host"
+	"slotlab/netlab/record"
+	"slotlab/node/station"
+)
+
+// forbiddenError says that the lab could not make its namespaces.
+type forbiddenError struct {
+	cause error
+}
+
+func (e forbiddenError) Error() string {
+	return fmt.Sprintf("network namespaces are not available (%v): %s", e.cause, host.NamespaceRemedy())
+}
+
+// Launch runs the lab whose record has been created, and returns its summary.
+// If ctx ends, the run ends as interrupted. Progress may be nil.
+func Launch(ctx context.Context, config Config, log *zap.Logger, progress func(record.Progress)) (*record.Summary, error) {
+	if config.Net == Loopback {
+		return launch(ctx, config, &syscall.SysProcAttr{}, progress)
+	}
+	asked := config.Net
+	config.Net = Namespaces
+	summary, err := launch(ctx, config, &syscall.SysProcAttr{Cloneflags: unix.CLONE_NEWNET}, progress)
+	if errors.As(err, &forbiddenError{}) {
+		summary, err = launch(ctx, config, UserNamespace(), progress)
+	}
+	if errors.As(err, &forbiddenError{}) && asked == "" {
+		log.Warn(err.Error() + ". Falling back to --net loopback, where all processes share one interface and nothing stops a node from sniffing the uplink.")
+		config.Net = Loopback
+		return Launch(ctx, config, log, progress)
+	}
+	return summary, err
+}
+
+// UserNamespace returns how to start a process in a network namespace of its
+// own without privilege. It keeps its user id, so that tools such as tcpdump do
+// not take themselves for root and try to become somebody else.
+func UserNamespace() *syscall.SysProcAttr {
+	return &syscall.SysProcAttr{
+		Cloneflags:  unix.CLONE_NEWUSER | unix.CLONE_NEWNET,
+		UidMappings: []syscall.SysProcIDMap{{ContainerID: os.Geteuid(), HostID: os.Geteuid(), Size: 1}},
+		GidMappings: []syscall.SysProcIDMap{{ContainerID: os.Getegid(), HostID: os.Getegid(), Size: 1}},
+		AmbientCaps: []uintptr{unix.CAP_SYS_ADMIN, unix.CAP_NET_ADMIN, unix.CAP_NET_RAW, unix.CAP_SYS_NICE},
+	}
+}
+
+func launch(ctx context.Context, config Config, attributes *syscall.SysProcAttr, progress func(record.Progress)) (*record.Summary, error) {
+	messages, messagesEnd, err := os.Pipe()
+	if err != nil {
+		return nil, err
+	}
+	defer messages.Close()
+	attributes.Setpgid = true // Ctrl-C is for the launcher alone
+	// The switch must outlast ctx, to finish the record.
+	cmd := exec.CommandContext(context.WithoutCancel(ctx), config.Binary, roleSwitch)
+	cmd.SysProcAttr, cmd.Stdout, cmd.Stderr, cmd.ExtraFiles = attributes, os.Stderr, os.Stderr, []*os.File{messagesEnd}
+	lifeline, err := cmd.StdinPipe()
+	if err == nil {
+		err = cmd.Start()
+	}
+	if err = cmp.Or(err, messagesEnd.Close()); err != nil {
+		if config.Net == Namespaces && !errors.Is(err, os.ErrNotExist) && !errors.Is(err, unix.EAGAIN) {
+			return nil, forbiddenError{cmp.Or(errors.Unwrap(err), err)}
+		}
+		return nil, fmt.Errorf("start the lab: %w", err)
+	}
+	_ = json.NewEncoder(lifeline).Encode(config) // if the switch has died, Wait says how
+	defer context.AfterFunc(ctx, func() { _ = lifeline.Close() })()
+
+	last, hung := listen(messages, progress)
+	if hung {
+		_ = cmd.Process.Kill() // it may have ended meanwhile
+	}
+	waitErr := cmd.Wait()
+	switch {
+	case last.Forbidden:
+		return nil, forbiddenError{last.Err()}
+	case last.Summary != nil || last.Err() != nil:
+		return last.Summary, last.Err()
+	case hung:
+		waitErr = errors.New("it stopped answering")
+	}
+	return nil, errors.Join(fmt.Errorf("the lab's switch process (pid %d) failed: %w", cmd.Process.Pid, waitErr), control.Sweep())
+}
+
+// listen follows the switch until it ends or hangs, and returns its last word.
+func listen(pipe *os.File, progress func(record.Progress)) (last message, hung bool) {
+	lines := make(chan message, 1)
+	go func() {
+		defer close(lines)
+		for decoder := json.NewDecoder(pipe); ; {
+			var m message
+			if decoder.Decode(&m) != nil {
+				return
+			}
+			lines <- m
+		}
+	}()
+	watchdog := newWatchdog(2 * station.Patience)
+	defer watchdog.Stop()
+	for {
+		select {
+		case m, ok := <-lines:
+			if !ok {
+				return last, false
+			}
+			if watchdog.feed(); m.Progress != nil && progress != nil {
+				progress(*m.Progress)
+			}
+			if m.Summary != nil || m.Error != "" {
+				last = m
+			}
+		case <-watchdog.C:
+			if watchdog.starved() {
+				return last, true
+			}
+		}
+	}
+}
+
+// A watchdog counts its own ticks and not time, so that it does not bark after
+// the whole machine has been suspended.
+type watchdog struct {
+	*time.Ticker
+	ticks, limit int
+}
+
+const watchdogTick = 100 * time.Millisecond
+
+func newWatchdog(limit time.Duration) *watchdog {
+	return &watchdog{Ticker: time.NewTicker(watchdogTick), limit: int(limit / watchdogTick)}
+}
+
+func (w *watchdog) feed() { w.ticks = 0 }
+
+// starved is called once for each tick.
+func (w *watchdog) starved() bool {
+	w.ticks++
+	return w.ticks > w.limit
+}

@@ -1,0 +1,145 @@
+// Package recorder writes a record as a run goes. The folder is a readable
+// record from the start, and after every checkpoint.
+//
+// Of slotlab, the package imports record, plan, event and their readers.
+package recorder
+
+import (
+	"bufio"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+
+	"slotlab/netlab/internal/event"
+	"slotlab/netlab/internal/rows"
+	"slotlab/netlab/record"
+	"slotlab/netlab/scenario"
+	"slotlab/node/protocol"
+)
+
+// A Recorder appends rows to a record that [Create] made. It is a ledger's sink.
+type Recorder struct {
+	dir                  string
+	nodes, slots, events table
+}
+
+type table struct {
+	file *os.File
+	*bufio.Writer
+}
+
+// Open resumes a record that has no rows yet.
+func Open(dir string, mode record.Mode) (*Recorder, error) {
+	r := &Recorder{dir: dir}
+	var err error
+	open := func(t *table, name string) {
+		if err == nil {
+			t.file, err = os.OpenFile(filepath.Join(dir, name), os.O_WRONLY|os.O_APPEND, 0)
+			t.Writer = bufio.NewWriterSize(t.file, 1<<16)
+		}
+	}
+	open(&r.nodes, record.NodesFile)
+	open(&r.slots, record.SlotsFile)
+	if mode == record.Real {
+		open(&r.events, record.EventsFile)
+	}
+	if err != nil {
+		return nil, failure(errors.Join(err, r.each((*os.File).Close)))
+	}
+	return r, nil
+}
+
+// Node writes a row of nodes.csv.
+func (r *Recorder) Node(n record.Node) error {
+	buf := append(strconv.AppendInt(r.nodes.AvailableBuffer(), n.Node, 10), ',')
+	buf = append(strconv.AppendInt(buf, n.Arrival, 10), ',')
+	buf = append(rows.AppendOptional(buf, n.Delivery), ',')
+	buf = append(strconv.AppendInt(buf, n.Transmissions, 10), ',')
+	_, err := r.nodes.Write(append(strconv.AppendInt(buf, int64(n.ClockError), 10), '\n'))
+	return failure(err)
+}
+
+// Slot writes a row of slots.csv.
+func (r *Recorder) Slot(s record.Slot) error {
+	buf := append(strconv.AppendInt(r.slots.AvailableBuffer(), s.Slot, 10), ',')
+	buf = strconv.AppendInt(buf, s.Senders, 10)
+	if s.Jammed {
+		buf = append(buf, ",1,"...)
+	} else {
+		buf = append(buf, ",0,"...)
+	}
+	buf = append(rows.AppendOptional(buf, s.Winner), ',')
+	if s.Payload != (protocol.Payload{}) {
+		buf = hex.AppendEncode(append(buf, "0x"...), s.Payload[:])
+	}
+	_, err := r.slots.Write(append(buf, '\n'))
+	return failure(err)
+}
+
+// Event writes a row of events.csv.
+func (r *Recorder) Event(e *event.Event) error {
+	_, err := r.events.Write(e.Append(r.events.AvailableBuffer()))
+	return failure(err)
+}
+
+// Checkpoint writes out the rows so far, and then the summary that covers them.
+func (r *Recorder) Checkpoint(s record.Summary) error {
+	for _, t := range []table{r.nodes, r.slots, r.events} {
+		if t.file != nil {
+			if err := t.Flush(); err != nil {
+				return failure(err)
+			}
+		}
+	}
+	return writeSummary(r.dir, s)
+}
+
+// Close makes the last checkpoint. If rows were lost the summary stays as it
+// was, marked as running, and so never claims more than the files hold.
+func (r *Recorder) Close(s record.Summary) error {
+	return errors.Join(r.Checkpoint(s), failure(r.each((*os.File).Close)))
+}
+
+func (r *Recorder) each(do func(*os.File) error) (err error) {
+	for _, t := range []table{r.nodes, r.slots, r.events} {
+		if t.file != nil {
+			err = errors.Join(err, do(t.file))
+		}
+	}
+	return err
+}
+
+func writeSummary(dir string, s record.Summary) error {
+	s.Record = ""
+	data, err := json.MarshalIndent(s, "", "  ")
+	if err != nil {
+		return failure(err)
+	}
+	return failure(Replace(filepath.Join(dir, record.SummaryFile), append(data, '\n')))
+}
+
+// Replace writes a file so that a reader sees either the old or the new, whole.
+func Replace(path string, data []byte) error {
+	draft := path + ".new"
+	if err := os.WriteFile(draft, data, 0o666); err != nil {
+		_ = os.Remove(draft) // it may never have been made
+		return err
+	}
+	return os.Rename(draft, path)
+}
+
+func failure(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("write the record: %w", err)
+}
+
+// occupied is the refusal to overwrite anything.
+func occupied(dir string) error {
+	return scenario.Errorf("%s is not empty, and a record is never overwritten; choose another --out", dir)
+}

@@ -1,0 +1,96 @@
+package spec
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// A Def defines one name. Build must ask for the same parameters whatever their
+// values, and do nothing else, because the help calls it with none.
+type Def[T any] struct {
+	Name, Doc string
+	Build     func(*Args) T
+}
+
+// A Catalog is the definitions of one kind of spec.
+type Catalog[T any] struct {
+	Kind string
+	Defs []Def[T]
+	// Common, if not nil, applies the parameters that every name but Exec takes.
+	Common func(*Args, T) T
+}
+
+// Build makes the thing that text names. It also returns the spec with every
+// default written out.
+func (c Catalog[T]) Build(text string) (T, Spec, error) {
+	thing, resolved, err := c.build(text)
+	if err != nil {
+		err = fmt.Errorf("%s %q: %w", c.Kind, text, err)
+	}
+	return thing, resolved, err
+}
+
+func (c Catalog[T]) build(text string) (thing T, resolved Spec, err error) {
+	given, err := Parse(text)
+	if err != nil {
+		return thing, resolved, err
+	}
+	i := slices.IndexFunc(c.Defs, func(d Def[T]) bool { return d.Name == given.Name })
+	if i < 0 {
+		return thing, resolved, Unknown("name", given.Name, c.Names())
+	}
+	args := Args{given: given, resolved: Spec{Name: given.Name, Command: given.Command}}
+	if thing = c.Defs[i].Build(&args); c.Common != nil && given.Name != Exec {
+		thing = c.Common(&args, thing)
+	}
+	var keys []string
+	for _, p := range args.params {
+		keys = append(keys, p.Key)
+	}
+	// A misspelt key explains a missing one, so it is reported first.
+	for _, p := range given.Pairs {
+		if !slices.Contains(keys, p.Key) {
+			return thing, resolved, Unknown("parameter", p.Key, keys)
+		}
+	}
+	return thing, args.resolved, args.err
+}
+
+// Names returns the names that the catalog defines.
+func (c Catalog[T]) Names() []string {
+	var names []string
+	for _, d := range c.Defs {
+		names = append(names, d.Name)
+	}
+	return names
+}
+
+// Help describes every name and parameter.
+func (c Catalog[T]) Help() string {
+	var b strings.Builder
+	describe := func(name, doc string, args *Args) {
+		fmt.Fprintf(&b, "  %-11s %s\n", name, doc)
+		for _, p := range args.params {
+			note := ""
+			if p.Default == Required {
+				note = " (required)"
+			} else if p.Default != "" {
+				note = " (default " + p.Default + ")"
+			}
+			fmt.Fprintf(&b, "      %-9s %s%s\n", p.Key+"=", p.Doc, note)
+		}
+	}
+	var thing T
+	for _, d := range c.Defs {
+		var args Args
+		thing = d.Build(&args)
+		describe(d.Name, d.Doc, &args)
+	}
+	if c.Common != nil {
+		var args Args
+		c.Common(&args, thing)
+		describe("(any)", "every one of these but exec also takes", &args)
+	}
+	return b.String()
+}

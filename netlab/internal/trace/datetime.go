@@ -1,0 +1,104 @@
+package trace
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+)
+
+var (
+	datePattern = regexp.MustCompile(`^\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}$`)
+	clockSuffix = regexp.MustCompile(`^([AaPp][Mm]|UTC|GMT|Z|[-+]\d\d:?\d\d)( |$)`)
+	monthFirst  = regexp.MustCompile(`^(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]* +\d{1,2}, \d{4} \d`)
+	// The parts are the date, the clock, AM or PM, and the zone.
+	dateTimePattern = regexp.MustCompile(
+		`^(?:(.*\d)[T ] *)?(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?) ?([AaPp][Mm])? ?(Z|[A-Z]{3,5}|[-+]\d\d(?::?\d\d)?)?$`)
+
+	plainDates = []string{"2006-1-2", "2006/1/2", "2.1.2006", "Jan 2, 2006", "January 2, 2006", "2 Jan 2006", "2-Jan-2006"}
+	dayFirst   = []string{"2/1/2006", "2-1-2006", "2/1/06"}
+	dayMiddle  = []string{"1/2/2006", "1-2-2006", "1/2/06"}
+)
+
+func isDateTime(s string) bool { return dateTimePattern.MatchString(s) }
+
+// dateTimes reads date-times, or times of day, as nanoseconds.
+func dateTimes(cells []cell, o Options) ([]int64, error) {
+	dmy, dmyErr := parseDateTimes(cells, slices.Concat(plainDates, dayFirst))
+	mdy, mdyErr := parseDateTimes(cells, slices.Concat(plainDates, dayMiddle))
+	switch {
+	case o.Dates == "mdy" || (o.Dates == "" && dmyErr != nil && mdyErr == nil):
+		return mdy, mdyErr
+	case o.Dates == "dmy" || dmyErr != nil || mdyErr != nil:
+		return dmy, dmyErr
+	}
+	// Only the gaps between times matter, and often both orders agree on them.
+	for i, c := range cells {
+		if dmy[i]-dmy[0] != mdy[i]-mdy[0] {
+			return nil, c.errorf("has either the day or the month first; add dates=dmy or dates=mdy")
+		}
+	}
+	return dmy, nil
+}
+
+func parseDateTimes(cells []cell, dates []string) ([]int64, error) {
+	times := make([]int64, len(cells))
+	var firstDated bool
+	var firstZone string
+	for i, c := range cells {
+		parts := dateTimePattern.FindStringSubmatch(c.text)
+		if parts == nil {
+			return nil, c.errorf("is neither a number nor a date-time such as 2024-01-31 12:00:00.5; correct it, or choose other values with column= or skip=")
+		}
+		t, zone, ok := parseDateTime(parts, dates)
+		if !ok {
+			return nil, c.errorf("is not a valid date and time")
+		}
+		dated := parts[1] != ""
+		if i == 0 {
+			firstDated, firstZone = dated, zone
+		}
+		if times[i] = t.UnixNano(); dated != firstDated || zone != firstZone {
+			return nil, c.errorf("cannot be compared with line %d: give every time a date and a numeric zone, or none", cells[0].line)
+		}
+		if !dated && time.Duration(times[i]-times[max(0, i-1)]).Abs() > 12*time.Hour {
+			return nil, c.errorf("may be past midnight; export the times with their dates")
+		}
+	}
+	return times, nil
+}
+
+// parseDateTime also names the frame that the time is in: "UTC" if its offset
+// is known, and otherwise its zone's abbreviation, if any.
+func parseDateTime(parts, dates []string) (t time.Time, frame string, ok bool) {
+	date, clock, half, zone := strings.Join(strings.Fields(parts[1]), " "), parts[2], strings.ToUpper(parts[3]), parts[4]
+	layout := "15:04"
+	if half != "" {
+		layout = "3:04"
+	}
+	if strings.Count(clock, ":") == 2 {
+		layout += ":05"
+	}
+	if half != "" {
+		layout += "PM"
+	}
+	frame = "UTC"
+	switch {
+	case zone == "Z" || zone == "UTC" || zone == "GMT":
+		zone = ""
+	case zone != "" && (zone[0] == '+' || zone[0] == '-'):
+		zone = (strings.Replace(zone, ":", "", 1) + "00")[:5]
+		layout += "-0700"
+	default:
+		frame, zone = zone, ""
+	}
+	if date == "" {
+		date = "2000-1-1"
+	}
+	for _, dateLayout := range dates {
+		if t, err := time.Parse(dateLayout+" "+layout, date+" "+clock+half+zone); err == nil {
+			return t, frame, t.Year() > 1700 && t.Year() < 2250 // what nanoseconds can hold
+		}
+	}
+	return t, frame, false
+}

@@ -1,0 +1,113 @@
+package trace
+
+import (
+	"math/big"
+	"regexp"
+	"strings"
+)
+
+var (
+	numberPattern = regexp.MustCompile(`^[-+]?([\d.,]*\d[.,]?)([eE][-+]?\d{1,3})?$`)
+	// What 1,234 and 1.234 both are, with the other mark as the decimal one.
+	commaGroups = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`)
+	pointGroups = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$`)
+	spaceGroups = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([ '’\x{a0}\x{202f}]\d{3})+([.,]\d*)?$`)
+	spaces      = strings.NewReplacer(" ", "", "'", "", "’", "", "\u00a0", "", "\u202f", "")
+	unitPattern = regexp.MustCompile(`(?i)(?:^|[^a-zµμ])(ms|us|µs|μs|ns|milli|micro|nano)(?:s|secs?|seconds)?(?:[^a-z]|$)`)
+)
+
+// startsLikeValue tells data, even damaged data, from the words of a header.
+func startsLikeValue(s string) bool {
+	s = strings.TrimLeft(s, "\"'+-−. \t")
+	return s != "" && (('0' <= s[0] && s[0] <= '9') || monthFirst.MatchString(s))
+}
+
+// isPlain is the common case, which needs no regular expression.
+func isPlain(s string) bool {
+	whole, fraction, _ := strings.Cut(strings.TrimPrefix(s, "-"), ".")
+	return whole != "" && strings.Trim(whole, "0123456789") == "" && strings.Trim(fraction, "0123456789") == ""
+}
+
+func tidy(s string) string {
+	if s = strings.Replace(s, "−", "-", 1); spaceGroups.MatchString(s) {
+		return spaces.Replace(s)
+	}
+	return s
+}
+
+func isNumber(s string) bool { return isPlain(s) || numberPattern.MatchString(tidy(s)) }
+
+// plainNumbers rewrites cells with a decimal point and no grouping. The column
+// as a whole decides what a comma means.
+func plainNumbers(cells []cell, decimal string) error {
+	var doubtful *cell
+	for i := range cells {
+		c := &cells[i]
+		if isPlain(c.text) {
+			continue
+		}
+		if !isNumber(c.text) {
+			return c.errorf("is not a number; correct it, or choose other values with column= or skip=")
+		}
+		c.text = tidy(c.text)
+		switch commas := strings.Count(c.text, ","); {
+		case commas == 0 || decimal != "":
+		case !commaGroups.MatchString(c.text):
+			decimal = "comma"
+		case commas > 1 || strings.Contains(c.text, "."):
+			decimal = "point"
+		case doubtful == nil:
+			doubtful = c
+		}
+	}
+	if decimal == "" && doubtful != nil {
+		return doubtful.errorf("has either a decimal comma or a thousands separator; add decimal=comma or decimal=point")
+	}
+	mark, group, grouped := ".", ",", commaGroups
+	if decimal == "comma" {
+		mark, group, grouped = ",", ".", pointGroups
+	}
+	for i, c := range cells {
+		if strings.Count(c.text, mark) > 1 || (strings.Contains(c.text, group) && !grouped.MatchString(c.text)) {
+			return c.errorf("is not a number with %q as its decimal mark; check decimal=", mark)
+		}
+		cells[i].text = strings.Replace(strings.ReplaceAll(c.text, group, ""), mark, ".", 1)
+	}
+	return nil
+}
+
+// numericTimes converts exactly: a float64 cannot hold the microseconds of an
+// epoch value, let alone say on which side of a slot boundary it lies.
+func numericTimes(col column, o Options) ([]int64, error) {
+	if err := plainNumbers(col.cells, o.Decimal); err != nil {
+		return nil, err
+	}
+	unit := o.Unit
+	if match := unitPattern.FindStringSubmatch(col.heading); unit == "" && match != nil {
+		unit = strings.ToLower(match[1])
+	}
+	scale := big.NewInt(1e9)
+	switch unit {
+	case "ms", "milli":
+		scale.SetInt64(1e6)
+	case "us", "µs", "μs", "micro":
+		scale.SetInt64(1e3)
+	case "ns", "nano":
+		scale.SetInt64(1)
+	}
+
+	times := make([]int64, len(col.cells))
+	var value big.Rat
+	var nanoseconds big.Int
+	for i, c := range col.cells {
+		if _, ok := value.SetString(c.text); !ok {
+			return nil, c.errorf("is not a number")
+		}
+		nanoseconds.Div(nanoseconds.Mul(value.Num(), scale), value.Denom())
+		if !nanoseconds.IsInt64() {
+			return nil, c.errorf("is too large for a time in this unit; add unit=ms, unit=us or unit=ns")
+		}
+		times[i] = nanoseconds.Int64()
+	}
+	return times, nil
+}

@@ -1,0 +1,45 @@
+package record
+
+// Progress is a glimpse of a run under way, and a line of the watch verb.
+type Progress struct {
+	Slots       int64   `json:"slots"`
+	Arrived     int64   `json:"arrived"`
+	Delivered   int64   `json:"delivered"`
+	Backlog     int64   `json:"backlog"`
+	ActiveSlots int64   `json:"active_slots"`
+	JammedSlots int64   `json:"jammed_slots"`
+	Throughput  float64 `json:"throughput"`
+	Planned     int64   `json:"planned"` // the nodes that the scenario brings in all
+
+	// The rest is set only in a real run.
+	WallSeconds       float64 `json:"wall_seconds"`
+	MessagesPerSecond float64 `json:"messages_per_second"`
+	WrongSlots        int64   `json:"wrong_slots"`
+	// Recent has a character for each of the latest slots, oldest first: "." for
+	// silence, "x" for a collision, "#" for jamming and "|" for a success.
+	Recent string `json:"recent"`
+}
+
+// Progress returns the glimpse that c gives of a run with that many nodes.
+func (c Counts) Progress(planned int64) Progress {
+	return Progress{
+		Slots: c.Slots, Arrived: c.Arrived, Delivered: c.Delivered, Backlog: c.Arrived - c.Delivered,
+		ActiveSlots: c.ActiveSlots, JammedSlots: c.JammedSlots, Throughput: c.Throughput, Planned: planned,
+	}
+}
+
+// Status is the summary so far of a lab that is running, and its processes.
+type Status struct {
+	Summary
+	Name      string    `json:"lab"`
+	Backlog   int64     `json:"backlog"`
+	Waiting   int64     `json:"waiting"` // nodes that are due, and have no process
+	Processes []Process `json:"processes"`
+}
+
+// A Process is one process of a running lab.
+type Process struct {
+	Role string `json:"role"` // "switch", "coordinator", "node" or "jammer"
+	PID  int    `json:"pid"`
+	Spec string `json:"spec,omitempty"` // a jammer's attack
+}

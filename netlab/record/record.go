@@ -1,0 +1,95 @@
+package record
+
+import (
+	"encoding/json"
+	"errors"
+	"io/fs"
+	"iter"
+	"os"
+	"path/filepath"
+	"time"
+
+	"slotlab/netlab/internal/rows"
+	"slotlab/netlab/scenario"
+	"slotlab/node/protocol"
+)
+
+// The files of a record.
+const (
+	SummaryFile  = "summary.json"
+	ScenarioFile = "scenario.toml"
+	NodesFile    = "nodes.csv"
+	SlotsFile    = "slots.csv"
+	EventsFile   = "events.csv" // only of a real run
+)
+
+// A Node is a row of nodes.csv. Nodes are numbered from 1 as they arrive.
+type Node struct {
+	Node          int64
+	Arrival       int64
+	Delivery      int64 // 0 if it was not delivered
+	Transmissions int64
+	ClockError    time.Duration
+}
+
+// A Slot is a row of slots.csv: a slot that had a sender or was jammed.
+type Slot struct {
+	Slot    int64
+	Senders int64
+	Jammed  bool
+	Winner  int64 // 0 on failure
+	Payload protocol.Payload
+}
+
+// A Record is an opened record. Its rows are read as they are asked for.
+type Record struct {
+	Dir      string
+	Summary  Summary
+	Scenario scenario.Scenario
+}
+
+// Open reads the summary and scenario in dir. The record of a run that was
+// killed opens too, as of its last checkpoint.
+func Open(dir string) (*Record, error) {
+	path := filepath.Join(dir, SummaryFile)
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, scenario.Errorf("%s is not a record: it has no %s", dir, SummaryFile)
+	} else if err != nil {
+		return nil, &scenario.Error{Err: err}
+	}
+	r := &Record{Dir: dir}
+	err = json.Unmarshal(data, &r.Summary)
+	switch s := r.Summary; {
+	case s.Format > Format:
+		return nil, scenario.Errorf("%s: format %d is from a later release of slotlab; this one reads up to %d", path, s.Format, Format)
+	case err != nil:
+		return nil, scenario.Errorf("%s: %w", path, err)
+	case s.Format < 1 || (s.Mode != Simulated && s.Mode != Real) || (s.Mode == Real) != (s.Lab != nil):
+		return nil, scenario.Errorf("%s is not the summary of a slotlab run", path)
+	}
+	r.Summary.Record = dir
+	r.Scenario, err = scenario.Load(filepath.Join(dir, ScenarioFile))
+	return r, err
+}
+
+// Nodes yields the nodes in order. An error ends the sequence.
+func (r *Record) Nodes() iter.Seq2[Node, error] {
+	columns := []string{"node", "arrival_slot", "delivery_slot", "transmissions", "clock_error_ns"}
+	return rows.Read(filepath.Join(r.Dir, NodesFile), columns, r.Summary.Ended == Running, func(row *rows.Row) (Node, bool) {
+		n := Node{Node: row.Int(0), Arrival: row.Int(1), Delivery: row.Int(2), Transmissions: row.Int(3), ClockError: time.Duration(row.Int(4))}
+		row.Rises(n.Node)
+		return n, r.Summary.Ended != Running || n.Delivery <= r.Summary.Slots
+	})
+}
+
+// Slots yields the slots in order. An error ends the sequence.
+func (r *Record) Slots() iter.Seq2[Slot, error] {
+	columns := []string{"slot", "senders", "jammed", "winner", "payload"}
+	return rows.Read(filepath.Join(r.Dir, SlotsFile), columns, r.Summary.Ended == Running, func(row *rows.Row) (Slot, bool) {
+		s := Slot{Slot: row.Int(0), Senders: row.Int(1), Jammed: row.Int(2) != 0, Winner: row.Int(3)}
+		row.Hex(4, s.Payload[:])
+		row.Rises(s.Slot)
+		return s, r.Summary.Ended != Running || s.Slot <= r.Summary.Slots
+	})
+}

@@ -1,0 +1,183 @@
+// Package record reads what a run leaves behind: a folder with a summary, the
+// scenario, and a row for each node and each slot. docs/record.md describes the
+// files.
+//
+// Of slotlab, the package imports only scenario and wire.
+package record
+
+import (
+	"strings"
+
+	"slotlab/node/wire"
+)
+
+// Format is the version of the record that this release writes.
+const Format = 1
+
+// Mode says which of the two drivers made a record.
+type Mode string
+
+// The modes.
+const (
+	Simulated Mode = "sim"
+	Real      Mode = "run"
+)
+
+// Ending says why a run ended.
+type Ending string
+
+// The endings.
+const (
+	Delivered   Ending = "delivered" // no node was left, and none was to come
+	MaxSlots    Ending = "max_slots"
+	Stopped     Ending = "stopped" // by the stop verb
+	Interrupted Ending = "interrupted"
+	Failed      Ending = "failed"
+	Running     Ending = "running" // it still runs, or was killed outright
+)
+
+// Summary is summary.json, and what --json prints.
+type Summary struct {
+	Format      int      `json:"format"`
+	Mode        Mode     `json:"mode"`
+	Protocol    string   `json:"protocol"`
+	Arrivals    []string `json:"arrivals"`
+	Jam         []string `json:"jam"`
+	Seed        int64    `json:"seed"`
+	SlotSeconds float64  `json:"slot_seconds"`
+	// OutsideModel has the attacks that the paper's adversary could not play.
+	OutsideModel []string `json:"outside_model"`
+
+	// Complete says that every node of the scenario arrived and was delivered.
+	Complete bool   `json:"complete"`
+	Ended    Ending `json:"ended"`
+	Error    string `json:"error,omitempty"`
+	Counts
+	*Lab // nil for a simulation
+
+	// Record is the record's folder. summary.json itself leaves it out.
+	Record string `json:"record,omitempty"`
+}
+
+// NotHeld returns the specs that stand for code which the record does not hold.
+func (s Summary) NotHeld() (specs []string) {
+	for _, spec := range append([]string{s.Protocol}, s.Jam...) {
+		if name, _, _ := strings.Cut(spec, ":"); name == "exec" || name == "external" {
+			specs = append(specs, spec)
+		}
+	}
+	return specs
+}
+
+// Counts is the part of a summary that follows from the slots alone.
+type Counts struct {
+	Arrived       int64   `json:"arrived"`
+	Delivered     int64   `json:"delivered"`
+	Slots         int64   `json:"slots"`
+	ActiveSlots   int64   `json:"active_slots"` // with at least one node present
+	JammedSlots   int64   `json:"jammed_slots"` // active or not
+	Transmissions int64   `json:"transmissions"`
+	Throughput    float64 `json:"throughput"` // Delivered / ActiveSlots
+	Latency       Latency `json:"latency_slots"`
+	PeakBacklog   int64   `json:"peak_backlog"`
+	// BoundConstant is the least C for which, after every slot t, the active
+	// slots were at most C · (n_t·f(t) + d_t·g(t)): the paper's Definition 1.
+	BoundConstant float64 `json:"bound_constant"`
+}
+
+// Latency describes the delivered nodes. A node delivered in its arrival slot
+// has latency 1. The percentiles are by nearest rank.
+type Latency struct {
+	P50  int64   `json:"p50"`
+	P99  int64   `json:"p99"`
+	Max  int64   `json:"max"`
+	Mean float64 `json:"mean"`
+}
+
+// Lab is the part of a summary that only a real run has.
+type Lab struct {
+	WallSeconds       float64 `json:"wall_seconds"` // from the start of slot 1 to the end of the last
+	SetupSeconds      float64 `json:"setup_seconds"`
+	MessagesPerSecond float64 `json:"messages_per_second"`
+	LateFrames        int64   `json:"late_frames"`
+	// WrongSlots counts the slots whose winner, or lack of one, differs from the
+	// model's, replayed on the successes really announced before.
+	WrongSlots int64  `json:"wrong_slots"`
+	Audit      Audit  `json:"audit"`
+	Fidelity   string `json:"fidelity"` // one plain line on how far to trust the run
+
+	// WaitedArrivals counts the nodes that arrived later than the scenario says,
+	// for want of a free process.
+	WaitedArrivals int64 `json:"waited_arrivals"`
+	Faults
+	Host Host `json:"host"`
+}
+
+// Faults counts what the network and the clocks did to a run.
+type Faults struct {
+	Dropped           wire.Drops `json:"dropped"`             // at the coordinator
+	StationOverflow   int64      `json:"station_overflow"`    // at nodes and jammers
+	StationRejected   int64      `json:"station_rejected"`    // likewise
+	StaleFrames       int64      `json:"stale_frames"`        // from nodes that had been delivered
+	Repairs           int64      `json:"repairs"`             // requests for lost announcements
+	HistoriesChecked  int64      `json:"histories_checked"`   // nodes that reported the successes they heard
+	HistoryMismatches int64      `json:"history_mismatches"`  // and had not heard the coordinator's
+	ClockErrorSeconds float64    `json:"clock_error_seconds"` // the worst of any station
+	ClockSteps        int64      `json:"clock_steps"`
+}
+
+// Audit is the detail behind [Lab.WrongSlots].
+type Audit struct {
+	Causes Causes      `json:"causes"`
+	First  []WrongSlot `json:"first"` // the first few
+	// ModelTransmissions is how many frames the nodes should have sent. One that
+	// has fallen behind skips the slots it missed, so fewer may have come.
+	ModelTransmissions int64 `json:"model_transmissions"`
+	// NotReplayed has the specs whose code the audit does not hold. It takes
+	// their frames as meant, so it cannot see one that was never sent.
+	NotReplayed []string `json:"not_replayed"`
+}
+
+// Cause is why a slot went wrong.
+type Cause string
+
+// The causes.
+const (
+	LateFrame        Cause = "late frame"
+	NeverSent        Cause = "frame never sent"
+	LateAnnouncement Cause = "late announcement"
+	SocketOverflow   Cause = "socket overflow"
+	LateJammer       Cause = "late jammer"
+)
+
+// Causes counts the wrong slots by cause.
+type Causes struct {
+	LateFrame        int64 `json:"late_frame"`
+	NeverSent        int64 `json:"frame_never_sent"` // or lost on the way
+	LateAnnouncement int64 `json:"late_announcement"`
+	SocketOverflow   int64 `json:"socket_overflow"`
+	LateJammer       int64 `json:"late_jammer"`
+}
+
+// A WrongSlot is one disagreement with the model. Node 0 is nobody.
+type WrongSlot struct {
+	Slot  int64 `json:"slot"`
+	Real  int64 `json:"real_winner"`
+	Model int64 `json:"model_winner"`
+	Cause Cause `json:"cause"`
+}
+
+// Host says what was in force during a real run.
+type Host struct {
+	Net           string  `json:"net"` // "netns", "loopback", or the interface of a run by hand
+	Processes     int     `json:"node_processes"`
+	CutoffSeconds float64 `json:"cutoff_seconds"`
+	Clock         string  `json:"clock"`
+	ClockSource   string  `json:"clock_source"` // the kernel's hardware counter
+	RealTime      bool    `json:"real_time_priority"`
+	Pinned        bool    `json:"pinned"`
+	CoresAwake    bool    `json:"cores_kept_awake"`
+	Baseline      bool    `json:"baseline,omitempty"`
+	CPUs          int     `json:"cpus"`
+	Kernel        string  `json:"kernel"`
+}

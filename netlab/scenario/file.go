@@ -1,0 +1,104 @@
+package scenario
+
+import (
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"slotlab/netlab/internal/spec"
+	"slotlab/netlab/internal/text"
+	"slotlab/netlab/internal/tomlfile"
+)
+
+// file is the TOML form of a scenario.
+type file struct {
+	Format   int64    `toml:"format"`
+	Protocol string   `toml:"protocol"`
+	Arrivals []string `toml:"arrivals,multiline"`
+	Jam      []string `toml:"jam,multiline"`
+	Slot     string   `toml:"slot,omitempty"`
+	Seed     int64    `toml:"seed"`
+	MaxSlots int64    `toml:"max_slots,omitempty"`
+	MinSlots int64    `toml:"min_slots,omitempty"`
+}
+
+// Load reads a scenario file. Paths in it are relative to the file, and are
+// absolute in the result. A fault is an [Error] that names its line.
+func Load(path string) (Scenario, error) {
+	s := Default()
+	entries, err := tomlfile.Read(path)
+	if err != nil {
+		return s, &Error{err}
+	}
+	for _, e := range entries {
+		if err := s.set(e); err != nil {
+			return s, Errorf("%s: line %d: %w", path, e.Line, err)
+		}
+	}
+	return s.Anchor(filepath.Dir(path))
+}
+
+func (s *Scenario) set(e tomlfile.Entry) (err error) {
+	var specs []string
+	var number int64
+	switch e.Key {
+	case "format":
+		err = e.Format(Format)
+	case "protocol":
+		s.Protocol, err = e.Text()
+	case "nodes":
+		if number, err = e.Int(1, MaxNodes); err == nil {
+			s.Arrivals = append(s.Arrivals, Batch(number))
+		}
+	case "arrivals":
+		specs, err = e.Texts()
+		s.Arrivals = append(s.Arrivals, specs...)
+	case "jam":
+		s.Jam, err = e.Texts()
+	case "slot":
+		s.Slot, err = e.Duration(MinSlot, MaxSlot)
+	case "seed":
+		s.Seed, err = e.Int(0, 1<<63-1)
+	case "max_slots":
+		s.MaxSlots, err = e.Int(1, MaxSlots)
+	case "min_slots":
+		s.MinSlots, err = e.Int(0, MaxSlots)
+	default:
+		err = spec.Unknown("key", e.Key, []string{"format", "protocol", "nodes", "arrivals", "jam", "slot", "seed", "max_slots", "min_slots"})
+	}
+	return err
+}
+
+// Anchor returns the scenario with its relative paths made absolute, from dir.
+func (s Scenario) Anchor(dir string) (Scenario, error) {
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return s, err
+	}
+	anchor := func(specs ...string) (anchored []string) {
+		for _, one := range specs {
+			anchored = append(anchored, spec.Anchor(one, dir, text.IsFile))
+		}
+		return anchored
+	}
+	s.Protocol, s.Arrivals, s.Jam = anchor(s.Protocol)[0], anchor(s.Arrivals...), anchor(s.Jam...)
+	return s, nil
+}
+
+// TOML returns the scenario as a file that [Load] reads.
+func (s Scenario) TOML() ([]byte, error) {
+	f := file{
+		Format: Format, Protocol: s.Protocol, Arrivals: s.Arrivals, Jam: s.Jam,
+		Seed: s.Seed, MaxSlots: s.MaxSlots, MinSlots: s.MinSlots,
+	}
+	if s.Slot != time.Duration(0) {
+		f.Slot = s.Slot.String()
+	}
+	data, err := toml.Marshal(f)
+	if err != nil {
+		return nil, fmt.Errorf("write the scenario: %w", err)
+	}
+	return data, nil
+}

@@ -1,0 +1,83 @@
+// Package scenario describes an experiment: who arrives, what they run, and who
+// jams. The real lab and the simulator take the same [Scenario].
+//
+// Of slotlab, the package imports only the spec and text readers.
+package scenario
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"slotlab/netlab/internal/spec"
+)
+
+// Format is the version of the scenario file that this release writes.
+const Format = 1
+
+// The limits of a scenario.
+const (
+	MaxNodes   = 100_000_000       // arrivals in one run
+	MaxSlots   = 1_000_000_000_000 // slots in one run
+	MinSlot    = 50 * time.Microsecond
+	MaxSlot    = time.Minute
+	MaxSources = 4096 // arrival patterns, and likewise attacks
+)
+
+// A Scenario is one experiment. Protocols, arrivals and attacks are specs, as on
+// the command line: "name:key=value,key=value".
+type Scenario struct {
+	Protocol string        // "" means "cjz"
+	Arrivals []string      // these add up
+	Jam      []string      // and so do these
+	Slot     time.Duration // 0 lets the lab choose, and is 1 ms to the simulator
+	Seed     int64
+	MaxSlots int64 // the run stops after this slot; 0 chooses a generous limit
+	MinSlots int64 // the run goes on at least this long, even with nobody left
+}
+
+// Default returns the scenario that files and flags start from: cjz, seed 1, no
+// nodes and no jamming.
+func Default() Scenario { return Scenario{Protocol: "cjz", Seed: 1} }
+
+// Batch returns the spec of n nodes that arrive in slot 1.
+func Batch(n int64) string { return fmt.Sprintf("batch:n=%d", n) }
+
+// Check reports the first of the scenario's numbers that is past its limits.
+// The specs are checked when the scenario is run.
+func (s Scenario) Check() error {
+	switch {
+	case s.Slot != 0 && (s.Slot < MinSlot || s.Slot > MaxSlot):
+		return Errorf("slot %v: want a length from %v to %v", s.Slot, MinSlot, MaxSlot)
+	case s.Seed < 0:
+		return Errorf("seed %d: want a whole number from 0 to %d", s.Seed, int64(math.MaxInt64))
+	case s.MaxSlots < 0 || s.MaxSlots > MaxSlots:
+		return Errorf("max_slots %d: want a whole number from 1 to %d", s.MaxSlots, int64(MaxSlots))
+	case s.MinSlots < 0 || s.MinSlots > MaxSlots:
+		return Errorf("min_slots %d: want a whole number from 0 to %d", s.MinSlots, int64(MaxSlots))
+	case len(s.Arrivals) > MaxSources || len(s.Jam) > MaxSources:
+		return Errorf("a scenario takes at most %d arrival patterns and as many attacks", MaxSources)
+	}
+	return nil
+}
+
+// An Error is a fault in what the user asked for, found before anything ran.
+type Error struct {
+	Err error
+}
+
+// Errorf formats an [Error].
+func Errorf(format string, values ...any) error {
+	return &Error{fmt.Errorf(format, values...)}
+}
+
+func (e *Error) Error() string { return e.Err.Error() }
+
+// Unwrap returns the cause.
+func (e *Error) Unwrap() error { return e.Err }
+
+// Unknown returns the [Error] for a name that is not among the allowed ones. It
+// lists them, and suggests the nearest.
+func Unknown(what, name string, allowed []string) error {
+	return &Error{spec.Unknown(what, name, allowed)}
+}

@@ -1,0 +1,94 @@
+// Package netlab runs a [scenario.Scenario]: in virtual time with [Simulate],
+// on any system, or as a lab of real processes with [Run], on Linux. [Audit]
+// checks the record of either.
+//
+// To try a protocol or attack of your own, implement [protocol.Protocol] or
+// [attack.Attack] and pass it in [SimOptions].
+//
+// The package may import every other package of slotlab but cmd.
+package netlab
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"slotlab/jammer/attack"
+	"slotlab/netlab/internal/audit"
+	"slotlab/netlab/internal/ledger"
+	"slotlab/netlab/internal/plan"
+	"slotlab/netlab/internal/recorder"
+	"slotlab/netlab/internal/sim"
+	"slotlab/netlab/record"
+	"slotlab/netlab/scenario"
+	"slotlab/node/protocol"
+)
+
+// SimOptions are the choices of [Simulate]. The zero value keeps no record.
+type SimOptions struct {
+	Out      string            // the record's folder, which must be empty or missing
+	Protocol protocol.Protocol // replaces the scenario's
+	Attacks  []attack.Plan     // add to the scenario's
+	Progress func(record.Progress)
+}
+
+// Simulate plays a scenario in virtual time. If ctx ends first, the summary
+// covers the slots so far and says so. A fault in the scenario is a
+// [scenario.Error].
+func Simulate(ctx context.Context, s scenario.Scenario, o SimOptions) (record.Summary, error) {
+	p, err := plan.Compile(s, nil)
+	if err != nil {
+		return record.Summary{}, err
+	}
+	if o.Protocol != nil {
+		p.Protocol = plan.Protocol{Rules: o.Protocol, G: protocol.GConst}
+		p.Scenario.Protocol = plan.External(fmt.Sprintf("%T", o.Protocol)).String()
+	}
+	for _, a := range o.Attacks {
+		p.AddAttack(plan.Attack{Spec: plan.External(fmt.Sprintf("%T", a.Attack)), Plan: a})
+	}
+	if err := sim.Prepare(p); err != nil {
+		return record.Summary{}, err
+	}
+	var options sim.Options
+	if o.Progress != nil {
+		planned := p.Nodes()
+		options.Progress = func(c record.Counts) { o.Progress(c.Progress(planned)) }
+	}
+	if o.Out == "" {
+		return sim.Run(ctx, p, options)
+	}
+
+	if err := recorder.Create(o.Out, p, ledger.Describe(p, record.Simulated)); err != nil {
+		return record.Summary{}, err
+	}
+	rows, err := recorder.Open(o.Out, record.Simulated)
+	if err != nil {
+		return record.Summary{}, err
+	}
+	options.Sink = rows
+	summary, err := sim.Run(ctx, p, options)
+	if summary.Record, err = o.Out, cmp.Or(err, rows.Close(summary)); err != nil {
+		summary.Complete, summary.Ended, summary.Error = false, record.Failed, err.Error()
+	}
+	return summary, err
+}
+
+// Audit checks a record against the model, from its files alone, and returns
+// its summary with the findings made afresh. It fails if the files contradict
+// each other or the scenario, as they do after an edit.
+func Audit(ctx context.Context, r *record.Record) (record.Summary, error) {
+	return audit.Check(ctx, r)
+}
+
+// A Reference describes every spec, with its parameters and their defaults.
+type Reference struct {
+	Protocols, Arrivals, Attacks string
+}
+
+// Specs returns the reference, made from the definitions that parse the specs.
+func Specs() Reference {
+	var r Reference
+	r.Protocols, r.Arrivals, r.Attacks = plan.Help()
+	return r
+}
