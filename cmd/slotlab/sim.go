@@ -1,6 +1,8 @@
 package main
 
 import (
+	"runtime/debug"
+
 	"github.com/spf13/cobra"
 
 	"slotlab/netlab"
@@ -24,6 +26,8 @@ demonstration. It writes a record only if given --out.`,
 			if err != nil {
 				return err
 			}
+			// Nearly all of a large simulation is live data, which the default would double.
+			debug.SetGCPercent(20)
 			meter := newMeter()
 			summary, err := netlab.Simulate(cmd.Context(), s, netlab.SimOptions{Out: flags.out, Progress: meter.run})
 			meter.clear()

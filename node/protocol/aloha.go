@@ -1,6 +1,9 @@
 package protocol
 
-import "math/rand/v2"
+import (
+	"math"
+	"math/rand/v2"
+)
 
 // Aloha sends in every slot with probability P.
 type Aloha struct {
@@ -17,6 +20,13 @@ type alohaNode struct {
 }
 
 func (n *alohaNode) Next(r *rand.Rand) int64 {
-	n.last = min(horizon, n.last+1+failures(n.p, r))
+	var silent float64 // slots before the next send
+	switch {
+	case n.p <= 0:
+		return Never
+	case n.p < 1:
+		silent = r.ExpFloat64() / -math.Log1p(-n.p)
+	}
+	n.last = min(horizon, n.last+1+int64(min(silent, float64(horizon))))
 	return n.last
 }

@@ -30,35 +30,46 @@ func nextData(k int64, r *rand.Rand) int64 {
 
 // controlBatch is one execution of h-batch with h(k) = c3 · log k / k.
 type controlBatch struct {
-	last    int64   // the latest index considered
-	ceiling float64 // h(last), which bounds h from here on once last is 3
+	last int64 // the latest index considered
 }
 
-// next returns the next index at which the batch sends. It skips ahead at a
-// probability that is too high, and then thins to the right one.
+// next returns the next index at which the batch sends.
+//
+// It skips ahead at a probability that is too high, and thins to the right one.
+// A large simulation spends its time here, so cheap bounds on the logarithm
+// settle all but a few draws.
 func (b *controlBatch) next(c3 float64, r *rand.Rand) int64 {
 	for b.last < horizon {
-		ceiling := b.ceiling
-		if b.last < 3 {
-			ceiling = 1
+		// From k = 3 on h falls, so its value here bounds what follows. With
+		// gap = 1/h - 1, skipping stops in a slot with probability 1 - e^(-1/gap),
+		// which lies between h and 1/gap.
+		k := float64(max(3, b.last))
+		gap := k/(c3*(roughLog(k)+roughLogError)) - 1
+		skipping := gap > 2
+		if b.last++; skipping {
+			b.last += int64(min(r.ExpFloat64()*gap, float64(horizon)))
+		} else {
+			gap = 1
 		}
-		b.last += 1 + failures(ceiling, r)
-		k := float64(b.last)
-		b.ceiling = min(1, c3*math.Log2E*math.Log(k)/k)
-		if r.Float64()*ceiling < b.ceiling {
+		k = float64(b.last)
+		u := r.Float64() * k
+		if u < c3*roughLog(k)*gap {
+			return b.last
+		}
+		if skipping {
+			u *= -math.Expm1(-1 / gap)
+		}
+		if u < c3*math.Log2(k) {
 			return b.last
 		}
 	}
 	return horizon
 }
 
-// failures counts the trials of probability p that fail before one succeeds.
-func failures(p float64, r *rand.Rand) int64 {
-	if p >= 1 {
-		return 0
-	}
-	if p <= 0 {
-		return horizon
-	}
-	return int64(min(r.ExpFloat64()/-math.Log1p(-p), float64(horizon)))
+// roughLog joins the powers of two on the curve of log x by straight lines. It
+// is never above the curve, nor more than roughLogError below it.
+func roughLog(x float64) float64 {
+	return float64(int64(math.Float64bits(x)-math.Float64bits(1))) / (1 << 52)
 }
+
+const roughLogError = 0.087

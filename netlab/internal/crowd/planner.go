@@ -13,9 +13,10 @@ const planAhead = 16
 // A planner is the crowd of any protocol.
 //
 // With a million nodes the cost of a send is the cache miss on its node, so one
-// visit draws several sends and marks them on a wheel of the coming slots. The
-// node is visited again after the last of them. A restart or a delivery takes
-// the marks back.
+// visit draws several sends and marks them on a wheel of the coming slots. A
+// restart or a delivery takes the marks back. The next visit is at a round slot
+// number before the last of them, so that many nodes share it and can be visited
+// in the order of their memory.
 type planner struct {
 	protocol protocol.Protocol
 	seed     int64
@@ -26,6 +27,7 @@ type planner struct {
 
 	wheel  []cell   // indexed by slot, modulo its length
 	marked []uint64 // a bit for each cell that may be in use
+	visits agenda
 	open   int64
 	next   int64 // no cell before this slot is in use
 	err    error
@@ -35,7 +37,6 @@ type planner struct {
 type cell struct {
 	senders uint32
 	sole    Handle // the exclusive or of the senders
-	due     Handle // the first of the nodes to visit after this slot
 }
 
 type member struct {
@@ -44,19 +45,18 @@ type member struct {
 	sends   int64 // those planned included
 	pending int64 // a send drawn for beyond the wheel, or 0
 
-	// Slots are held as their low 32 bits, which the wheel's length fits in.
-	planned    [planAhead]uint32
-	visit      uint32
-	prev, next Handle // among the nodes with that visit
-	position   uint32 // in listeners
-	interest   protocol.Interest
-	count      uint8 // of planned
-	quota      uint8 // for the next visit; it starts low, since restarts void plans
+	visit int64 // the slot after which to draw more
+
+	planned  [planAhead]uint32 // the low bits of the slots, which the wheel's length fits in
+	position uint32            // in listeners
+	interest protocol.Interest
+	count    uint8 // of planned
+	quota    uint8 // for the next visit; it starts low, since restarts void plans
 }
 
 func newPlanner(p protocol.Protocol, seed, nodes int64) *planner {
 	size := 1 << min(max(bits.Len64(uint64(nodes)), 10), 20)
-	return &planner{protocol: p, seed: seed, wheel: make([]cell, size), marked: make([]uint64, size/64), next: protocol.Never}
+	return &planner{protocol: p, seed: seed, wheel: make([]cell, size), marked: make([]uint64, size/64), visits: newAgenda(size), next: protocol.Never}
 }
 
 func (p *planner) cell(slot uint32) *cell { return &p.wheel[slot&uint32(len(p.wheel)-1)] }
@@ -82,54 +82,65 @@ func (p *planner) Arrive(node int64) Handle {
 
 // plan draws a node's next sends and files its next visit.
 func (p *planner) plan(h Handle, m *member) {
-	visit := p.open + int64(len(p.wheel)) - 1
-	for m.count = 0; m.count < m.quota; {
+	last := p.open + int64(len(p.wheel)) - 1
+	for m.count < m.quota {
 		if m.pending == 0 {
 			var err error
 			if m.pending, err = m.driver.Next(); err != nil {
 				p.err = err
 			}
 		}
-		if m.pending > visit {
+		if m.pending > last {
 			break
 		}
 		c := p.mark(m.pending)
 		c.senders++
 		c.sole ^= h
-		m.planned[m.count] = uint32(m.pending)
-		if m.count++; m.count == m.quota {
-			visit = m.pending
-		}
-		m.pending = 0
+		m.planned[m.count], m.pending = uint32(m.pending), 0
+		m.count++
+		m.sends++
 	}
-	m.sends += int64(m.count)
+	if m.count == m.quota {
+		last = p.open + p.distance(m.planned[m.count-1])
+	}
 	m.quota = min(2*m.quota, planAhead)
 
-	c := p.mark(visit)
-	if m.visit, m.prev, m.next = uint32(visit), 0, c.due; m.next != 0 {
-		p.members.at(m.next).prev = h
+	// A visit that is already filed will do, if it is soon enough.
+	if m.visit < p.open || m.visit > last {
+		m.visit = last &^ (1<<bits.Len64(uint64(last-p.open)/4) - 1)
+		p.mark(m.visit)
+		p.visits.file(m.visit, h)
 	}
-	c.due = h
 }
 
-// unplan takes back a node's visit, and its sends after the open slot.
+// distance returns how far a planned slot lies after the open one.
+func (p *planner) distance(slot uint32) int64 { return int64(int32(slot - uint32(p.open))) }
+
+// unplan takes back a node's sends after the open slot.
 func (p *planner) unplan(h Handle, m *member) {
 	for _, slot := range m.planned[:m.count] {
-		if int32(slot-uint32(p.open)) > 0 {
+		if p.distance(slot) > 0 {
 			c := p.cell(slot)
 			c.senders--
 			c.sole ^= h
 			m.sends--
 		}
 	}
-	if m.prev != 0 {
-		p.members.at(m.prev).next = m.next
-	} else {
-		p.cell(m.visit).due = m.next
+	m.count = 0
+}
+
+// revisit forgets the sends that have passed, and draws more.
+func (p *planner) revisit(h Handle) {
+	m := p.members.at(h)
+	if m.visit != p.open { // it has left, or was filed again
+		return
 	}
-	if m.next != 0 {
-		p.members.at(m.next).prev = m.prev
+	passed := uint8(0)
+	for passed < m.count && p.distance(m.planned[passed]) <= 0 {
+		passed++
 	}
+	m.count, m.visit = uint8(copy(m.planned[:], m.planned[passed:m.count])), 0
+	p.plan(h, m)
 }
 
 func (p *planner) enlist(h Handle, m *member) {
@@ -187,17 +198,10 @@ func (p *planner) Close() (int64, error) {
 	if p.open < p.next {
 		return p.next, p.err
 	}
-	c := p.cell(uint32(p.open))
-	h := c.due
-	*c = cell{}
+	*p.cell(uint32(p.open)) = cell{}
 	i := p.open & int64(len(p.wheel)-1)
 	p.marked[i/64] &^= 1 << (i % 64)
-	for h != 0 {
-		m := p.members.at(h)
-		following := m.next
-		p.plan(h, m)
-		h = following
-	}
+	p.visits.drain(p.open, p.members.used, p.revisit)
 	p.next = p.findNext()
 	return p.next, p.err
 }
