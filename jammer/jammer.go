@@ -95,7 +95,7 @@ func (j *jammer) adapt() error {
 	if j.driver.Senses() {
 		watch |= wire.Uplink.Set()
 	}
-	var clear int64 // the latest slot decided, while it is still unjammed
+	var unjammed int64 // the latest slot decided, unless it was jammed
 	for j.station.Now() <= j.schedule.Close(j.end) {
 		if err := j.station.Wait(j.schedule.Start(j.next), watch); err != nil {
 			return err
@@ -106,15 +106,15 @@ func (j *jammer) adapt() error {
 		}
 		if current := j.schedule.At(j.station.Now()); current >= j.next {
 			noise := wire.Noise{First: current, Count: 1}
-			if clear = current; j.decide(current) {
-				noise.Mask, clear = 1, 0
+			if unjammed = current; j.decide(current) {
+				noise.Mask, unjammed = 1, 0
 			}
 			if err := j.station.SendNoise(noise); err != nil {
 				return err
 			}
 		}
-		if slot := clear; slot != 0 && j.station.Sensed() == slot {
-			if clear = 0; j.driver.JamsBusy(slot) {
+		if slot := unjammed; slot != 0 && j.station.Sensed() == slot {
+			if unjammed = 0; j.driver.JamsBusy(slot) {
 				if err := j.station.SendNoise(wire.Noise{First: slot, Count: 1, Mask: 1}); err != nil {
 					return err
 				}

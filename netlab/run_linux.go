@@ -24,8 +24,8 @@ import (
 )
 
 var (
-	serving atomic.Bool  //nolint:gochecknoglobals // a fact about the whole program
-	unnamed atomic.Int64 //nolint:gochecknoglobals // keeps the names of a program's labs apart
+	serving atomic.Bool  // a fact about the whole program
+	unnamed atomic.Int64 // keeps the names of a program's labs apart
 )
 
 // Serve lets this program be the processes of its own labs. Call it first in
@@ -78,8 +78,10 @@ func Run(ctx context.Context, s scenario.Scenario, o RunOptions) (record.Summary
 	summary, err := lab.Launch(ctx, config, log, o.Progress)
 	if summary == nil { // the lab never started, or its switch was killed
 		r, openErr := record.Open(shown)
-		if openErr != nil || r.Summary.Slots == 0 {
+		if openErr != nil {
 			return record.Summary{}, err
+		} else if r.Summary.Slots == 0 {
+			return record.Summary{}, errors.Join(err, recorder.Discard(shown))
 		}
 		summary = &r.Summary
 		summary.Ended, summary.Error = record.Failed, err.Error()

@@ -69,7 +69,7 @@ func (t *Timer) Wait(deadline Time, fds ...int) (ready uint32, err error) {
 		if err == nil {
 			break
 		}
-		if err != unix.EINTR { //nolint:errorlint // a bare errno
+		if err != unix.EINTR {
 			return 0, fmt.Errorf("wait: %w", err)
 		}
 	}

@@ -5,10 +5,10 @@ import (
 	"io"
 	"strings"
 
-	"github.com/spf13/cobra"
-
 	"slotlab/netlab"
 	"slotlab/netlab/record"
+
+	"github.com/spf13/cobra"
 )
 
 func newAudit() *cobra.Command {

@@ -3,9 +3,9 @@ package main
 import (
 	"math"
 
-	"github.com/spf13/cobra"
-
 	"slotlab/netlab"
+
+	"github.com/spf13/cobra"
 )
 
 func newExec() *cobra.Command {

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/spf13/cobra"
-
 	"slotlab/netlab"
 	"slotlab/netlab/scenario"
+
+	"github.com/spf13/cobra"
 )
 
 func newInject() *cobra.Command {

@@ -5,9 +5,9 @@ import (
 	"os"
 	"time"
 
-	"github.com/spf13/cobra"
-
 	"slotlab/netlab"
+
+	"github.com/spf13/cobra"
 )
 
 func newJam() *cobra.Command {

@@ -5,9 +5,9 @@ import (
 	"os"
 	"time"
 
-	"golang.org/x/term"
-
 	"slotlab/netlab/record"
+
+	"golang.org/x/term"
 )
 
 // A meter shows progress on standard error: as one line that it redraws on a

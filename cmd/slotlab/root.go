@@ -4,10 +4,10 @@ import (
 	"errors"
 	"slices"
 
+	"slotlab/netlab/scenario"
+
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
-
-	"slotlab/netlab/scenario"
 )
 
 // The groups in which the help lists the verbs.

@@ -5,9 +5,9 @@ import (
 	"os"
 	"time"
 
-	"github.com/spf13/cobra"
-
 	"slotlab/netlab"
+
+	"github.com/spf13/cobra"
 )
 
 // heldSpare is how many nodes can be injected at once into a held lab, unless

@@ -3,10 +3,10 @@ package main
 import (
 	"math"
 
-	"github.com/spf13/cobra"
-
 	"slotlab/netlab"
 	"slotlab/netlab/scenario"
+
+	"github.com/spf13/cobra"
 )
 
 // demoNodes is the batch of the demonstration, and of a scenario that names no

@@ -3,9 +3,9 @@ package main
 import (
 	"runtime/debug"
 
-	"github.com/spf13/cobra"
-
 	"slotlab/netlab"
+
+	"github.com/spf13/cobra"
 )
 
 func newSim() *cobra.Command {

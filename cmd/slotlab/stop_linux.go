@@ -1,9 +1,9 @@
 package main
 
 import (
-	"github.com/spf13/cobra"
-
 	"slotlab/netlab"
+
+	"github.com/spf13/cobra"
 )
 
 func newStop() *cobra.Command {

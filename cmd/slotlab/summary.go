@@ -7,9 +7,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/spf13/cobra"
-
 	"slotlab/netlab/record"
+
+	"github.com/spf13/cobra"
 )
 
 // printJSON prints a summary, or something that holds one.

@@ -4,9 +4,9 @@ import (
 	"context"
 	"errors"
 
-	"github.com/spf13/cobra"
-
 	"slotlab/netlab"
+
+	"github.com/spf13/cobra"
 )
 
 func serve() { netlab.Serve() }

@@ -3,9 +3,9 @@
 package main
 
 import (
-	"github.com/spf13/cobra"
-
 	"slotlab/netlab/scenario"
+
+	"github.com/spf13/cobra"
 )
 
 func serve() {}

@@ -5,10 +5,10 @@ import (
 	"encoding/json"
 	"time"
 
-	"github.com/spf13/cobra"
-
 	"slotlab/netlab"
 	"slotlab/netlab/record"
+
+	"github.com/spf13/cobra"
 )
 
 // A watchLine adds the rate since the line before to the totals.

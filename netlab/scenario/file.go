@@ -5,11 +5,11 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/pelletier/go-toml/v2"
-
 	"slotlab/netlab/internal/spec"
 	"slotlab/netlab/internal/text"
 	"slotlab/netlab/internal/tomlfile"
+
+	"github.com/pelletier/go-toml/v2"
 )
 
 // file is the TOML form of a scenario.

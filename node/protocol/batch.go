@@ -28,39 +28,35 @@ func nextData(k int64, r *rand.Rand) int64 {
 	return int64(min(float64(k)/(1-r.Float64()), float64(horizon))) + 1
 }
 
-// controlBatch is one execution of h-batch with h(k) = c3 · log k / k.
-type controlBatch struct {
-	last int64 // the latest index considered
-}
-
-// next returns the next index at which the batch sends.
+// nextControl returns the first index after last at which h-batch sends, for
+// h(k) = c3 · log k / k.
 //
 // It skips ahead at a probability that is too high, and thins to the right one.
 // A large simulation spends its time here, so cheap bounds on the logarithm
 // settle all but a few draws.
-func (b *controlBatch) next(c3 float64, r *rand.Rand) int64 {
-	for b.last < horizon {
+func nextControl(last int64, c3 float64, r *rand.Rand) int64 {
+	for last < horizon {
 		// From k = 3 on h falls, so its value here bounds what follows. With
 		// gap = 1/h - 1, skipping stops in a slot with probability 1 - e^(-1/gap),
 		// which lies between h and 1/gap.
-		k := float64(max(3, b.last))
+		k := float64(max(3, last))
 		gap := k/(c3*(roughLog(k)+roughLogError)) - 1
 		skipping := gap > 2
-		if b.last++; skipping {
-			b.last += int64(min(r.ExpFloat64()*gap, float64(horizon)))
+		if last++; skipping {
+			last += int64(min(r.ExpFloat64()*gap, float64(horizon)))
 		} else {
 			gap = 1
 		}
-		k = float64(b.last)
+		k = float64(last)
 		u := r.Float64() * k
 		if u < c3*roughLog(k)*gap {
-			return b.last
+			return last
 		}
 		if skipping {
 			u *= -math.Expm1(-1 / gap)
 		}
 		if u < c3*math.Log2(k) {
-			return b.last
+			return last
 		}
 	}
 	return horizon

@@ -29,10 +29,9 @@ type cjzNode struct {
 	l     int64
 
 	backoff backoff
-	control controlBatch
 	// Phase 3 has one send drawn on each channel; the earlier is the latest
 	// answer of Next. Both are indices, and 0 before the first draw.
-	controlAt, dataAt int64
+	control, data int64
 }
 
 func (n *cjzNode) Phase() int { return n.phase }
@@ -56,14 +55,14 @@ func (n *cjzNode) Next(r *rand.Rand) int64 {
 		return n.slot(1, n.backoff.next(Backoff{G: n.G, C2: n.C2}, r))
 	}
 	switch {
-	case n.dataAt == 0:
-		n.controlAt, n.dataAt = n.control.next(n.C3, r), nextData(0, r)
-	case n.controlAt <= n.dataAt:
-		n.controlAt = n.control.next(n.C3, r)
+	case n.data == 0:
+		n.control, n.data = nextControl(0, n.C3, r), nextData(0, r)
+	case n.control <= n.data:
+		n.control = nextControl(n.control, n.C3, r)
 	default:
-		n.dataAt = nextData(n.dataAt, r)
+		n.data = nextData(n.data, r)
 	}
-	return min(n.slot(1, n.controlAt), n.slot(2, n.dataAt))
+	return min(n.slot(1, n.control), n.slot(2, n.data))
 }
 
 // slot returns the k-th slot of the channel that starts at l + offset.

@@ -5,10 +5,10 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"go.uber.org/zap"
-
 	"slotlab/node/wire"
 	"slotlab/slotclock"
+
+	"go.uber.org/zap"
 )
 
 const (

@@ -9,10 +9,10 @@ import (
 	"errors"
 	"time"
 
-	"go.uber.org/zap"
-
 	"slotlab/node/wire"
 	"slotlab/slotclock"
+
+	"go.uber.org/zap"
 )
 
 const (

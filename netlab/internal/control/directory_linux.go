@@ -13,10 +13,10 @@ import (
 	"syscall"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"slotlab/netlab/internal/spec"
 	"slotlab/netlab/scenario"
+
+	"golang.org/x/sys/unix"
 )
 
 // patience is how long a client waits for a lab's socket to appear. Once it has,

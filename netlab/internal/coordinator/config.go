@@ -10,12 +10,12 @@ package coordinator
 import (
 	"time"
 
-	"go.uber.org/zap"
-
 	"slotlab/netlab/internal/arrival"
 	"slotlab/netlab/internal/event"
 	"slotlab/netlab/record"
 	"slotlab/slotclock"
+
+	"go.uber.org/zap"
 )
 
 // Config describes a run.

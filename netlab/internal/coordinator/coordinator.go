@@ -4,14 +4,14 @@ import (
 	"fmt"
 	"time"
 
-	"go.uber.org/zap"
-
 	"slotlab/netlab/internal/arrival"
 	"slotlab/netlab/internal/event"
 	"slotlab/netlab/record"
 	"slotlab/node/station"
 	"slotlab/node/wire"
 	"slotlab/slotclock"
+
+	"go.uber.org/zap"
 )
 
 // tick paces everything that is not tied to a slot.

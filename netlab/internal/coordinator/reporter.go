@@ -60,7 +60,7 @@ func (r *reporter) finish(state Report) error {
 		r.send(state)
 	}
 	close(r.full)
-	for range r.empty { //nolint:revive // until the consumer stops
+	for range r.empty { // until the consumer stops
 	}
 	return r.err
 }

@@ -3,11 +3,11 @@ package coordinator
 import (
 	"time"
 
-	"go.uber.org/zap"
-
 	"slotlab/netlab/record"
 	"slotlab/node/station"
 	"slotlab/node/wire"
+
+	"go.uber.org/zap"
 )
 
 // standing is where a station is in its life. A host goes round from idle to
@@ -65,10 +65,12 @@ func (r *roster) add(id uint32, role wire.Role) *member {
 
 func (r *roster) move(m *member, to standing) {
 	count := func(s standing, by int) {
-		if s == unheard {
+		switch s {
+		case unheard:
 			r.unheard += by
-		} else if s == leaving {
+		case leaving:
 			r.leaving += by
+		default:
 		}
 	}
 	count(m.standing, -1)

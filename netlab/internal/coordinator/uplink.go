@@ -1,12 +1,12 @@
 package coordinator
 
 import (
-	"go.uber.org/zap"
-
 	"slotlab/netlab/internal/event"
 	"slotlab/netlab/scenario"
 	"slotlab/node/wire"
 	"slotlab/slotclock"
+
+	"go.uber.org/zap"
 )
 
 const (

@@ -34,7 +34,7 @@ const (
 	Closed // the slot ended as Senders, Jammed, ID and Payload say
 )
 
-var names = []string{"arrive", "frame", "late", "noise", "late_noise", "overflow", "announce", "clock"} //nolint:gochecknoglobals // constant
+var names = []string{"arrive", "frame", "late", "noise", "late_noise", "overflow", "announce", "clock"}
 
 // An Event belongs to the slot that was open when it happened: the first whose
 // cut-off had not passed. Events come in order of slot.

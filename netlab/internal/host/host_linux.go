@@ -9,9 +9,9 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/sys/unix"
-
 	"slotlab/netlab/record"
+
+	"golang.org/x/sys/unix"
 )
 
 // The bytes that a lab asks for, for each socket.

@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/sys/unix"
-
 	"slotlab/node/wire"
+
+	"golang.org/x/sys/unix"
 )
 
 // MaxProcesses is the most node processes that a lab starts on any machine.

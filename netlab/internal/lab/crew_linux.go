@@ -14,8 +14,6 @@ import (
 	"sync"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"slotlab/netlab/internal/host"
 	"slotlab/netlab/internal/network"
 	"slotlab/netlab/internal/plan"
@@ -24,6 +22,8 @@ import (
 	"slotlab/node/station"
 	"slotlab/node/wire"
 	"slotlab/slotclock"
+
+	"golang.org/x/sync/errgroup"
 )
 
 // Real-time priorities. They are low, so that the kernel's own threads come

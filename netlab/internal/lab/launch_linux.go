@@ -11,13 +11,13 @@ import (
 	"syscall"
 	"time"
 
-	"go.uber.org/zap"
-	"golang.org/x/sys/unix"
-
 	"slotlab/netlab/internal/control"
 	"slotlab/netlab/internal/host"
 	"slotlab/netlab/record"
 	"slotlab/node/station"
+
+	"go.uber.org/zap"
+	"golang.org/x/sys/unix"
 )
 
 // forbiddenError says that the lab could not make its namespaces.

@@ -10,8 +10,6 @@ import (
 	"syscall"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"slotlab/netlab/internal/control"
 	"slotlab/netlab/internal/coordinator"
 	"slotlab/netlab/internal/network"
@@ -20,6 +18,8 @@ import (
 	"slotlab/netlab/internal/recorder"
 	"slotlab/netlab/internal/spec"
 	"slotlab/netlab/record"
+
+	"golang.org/x/sys/unix"
 )
 
 // serve answers the control socket until the listener is closed.

@@ -5,10 +5,10 @@ import (
 	"context"
 	"fmt"
 	"os/exec"
+	"slices"
 	"time"
 
-	"go.uber.org/zap"
-
+	"slotlab/jammer/attack"
 	"slotlab/netlab/internal/arrival"
 	"slotlab/netlab/internal/audit"
 	"slotlab/netlab/internal/coordinator"
@@ -18,6 +18,8 @@ import (
 	"slotlab/netlab/record"
 	"slotlab/netlab/scenario"
 	"slotlab/node/protocol"
+
+	"go.uber.org/zap"
 )
 
 const (
@@ -132,13 +134,17 @@ func busiest(p *plan.Plan, slots int64) (most int64) {
 }
 
 // forecast simulates the scenario, and returns the greatest backlog over several
-// seeds: after one wrong slot a real run goes its own way, as if on another.
+// seeds: after one wrong slot a real run goes its own way, as if on another. The
+// other seeds also lose a few slots, since some scenarios are calm only for as
+// long as nothing at all goes wrong.
 func forecast(ctx context.Context, p *plan.Plan) (own *record.Summary, peak int64, err error) {
 	trial, stop := context.WithCancel(ctx)
 	defer stop()
 	for i := int64(0); i < forecasts && trial.Err() == nil && peak < p.Nodes(); i++ {
 		variant := *p
-		variant.Scenario.Seed ^= i
+		if variant.Scenario.Seed ^= i; i > 0 {
+			variant.Attacks = append(slices.Clip(p.Attacks), plan.Attack{Plan: attack.Plan{Attack: attack.Random{P: audit.Faithful}}})
+		}
 		summary, err := sim.Run(trial, &variant, sim.Options{Progress: func(c record.Counts) {
 			if c.PeakBacklog > host.MaxProcesses {
 				stop()

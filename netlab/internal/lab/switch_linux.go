@@ -13,14 +13,14 @@ import (
 	"os/signal"
 	"sync"
 
-	"go.uber.org/zap"
-	"golang.org/x/sys/unix"
-
 	"slotlab/netlab/internal/control"
 	"slotlab/netlab/internal/coordinator"
 	"slotlab/netlab/internal/keeper"
 	"slotlab/netlab/record"
 	"slotlab/node/station"
+
+	"go.uber.org/zap"
+	"golang.org/x/sys/unix"
 )
 
 // A supervisor is the switch process's hold on its lab.

@@ -14,8 +14,8 @@ type bound struct {
 	slot, arrived int64
 }
 
-// concaveFrom is a slot after which f and g are concave, for every tolerance
-// whose f has left its floor of 1; at that kink the ratio is checked as well.
+// concaveFrom is a slot after which f and g rise and are concave, except at the
+// kink where f leaves its floor of 1, which is checked as well.
 const concaveFrom = 1024
 
 // nextCheck returns the next slot, no later than through, at which the ratio can

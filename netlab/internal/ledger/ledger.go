@@ -44,13 +44,15 @@ func (l *Ledger) Backlog() int64 { return l.counts.Arrived - l.counts.Delivered 
 // arrived, was jammed or was delivered.
 func (l *Ledger) Advance(through int64) {
 	c := &l.counts
-	if l.Backlog() > 0 {
-		for c.Slots < through {
-			to := l.bound.nextCheck(c, through)
+	active := l.Backlog() > 0
+	// Early on f can fall, so even an idle slot can raise the constant.
+	for c.Slots < through && (active || (c.Arrived > 0 && c.Slots < concaveFrom)) {
+		to := l.bound.nextCheck(c, through)
+		if active {
 			c.ActiveSlots += to - c.Slots
-			c.Slots = to
-			l.bound.check(c)
 		}
+		c.Slots = to
+		l.bound.check(c)
 	}
 	c.Slots = max(c.Slots, through)
 }

@@ -14,9 +14,9 @@ import (
 	"syscall"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"slotlab/netlab/internal/network"
+
+	"golang.org/x/sys/unix"
 )
 
 // A Group is all the children of this process. There can be only one, and

@@ -85,6 +85,15 @@ func Create(dir string, p *plan.Plan, s record.Summary) error {
 	return writeSummary(dir, s)
 }
 
+// Discard removes what [Create] wrote for a run that never started, so that the
+// folder can be used again.
+func Discard(dir string) (err error) {
+	for _, name := range []string{record.NodesFile, record.SlotsFile, record.EventsFile, record.ScenarioFile, record.SummaryFile, inputsDir} {
+		err = errors.Join(err, os.RemoveAll(filepath.Join(dir, name)))
+	}
+	return err
+}
+
 // WriteScenario writes the plan's scenario, and a copy of each trace that it
 // names, so that the record stands alone.
 func WriteScenario(dir string, p *plan.Plan) error {

@@ -80,8 +80,11 @@ func (s *simulation) play(ctx context.Context, minSlots, maxSlots int64, progres
 		if last = next; s.work < checkEvery {
 			continue
 		}
-		if s.work = 0; ctx.Err() != nil {
+		select {
+		case <-ctx.Done():
 			return last, record.Interrupted, nil
+		default:
+			s.work = 0
 		}
 		if progress != nil {
 			s.ledger.Advance(last)

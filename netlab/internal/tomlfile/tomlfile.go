@@ -13,10 +13,10 @@ import (
 	"strings"
 	"time"
 
+	"slotlab/netlab/internal/text"
+
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
-
-	"slotlab/netlab/internal/text"
 )
 
 // An Entry is one key and its value. A key in a table has the table's name and
