@@ -7,15 +7,16 @@ import (
 	"slotlab/node/wire"
 )
 
-// obey carries out the commands that are waiting.
-func (c *coordinator) obey() {
+// collect takes the commands that are waiting. They are carried out after the
+// socket has been read, so that the last frames of a process count before its exit.
+func (c *coordinator) collect() {
 	for {
 		select {
 		case command, ok := <-c.commands:
 			if !ok {
 				c.commands, command = nil, Command{Verb: Stop, Ending: record.Interrupted}
 			}
-			c.carryOut(command)
+			c.collected = append(c.collected, command)
 		default:
 			return
 		}

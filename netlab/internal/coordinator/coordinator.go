@@ -19,15 +19,16 @@ const tick = 20 * time.Millisecond
 
 // A coordinator belongs to one goroutine, and does not allocate in a slot.
 type coordinator struct {
-	config   Config
-	link     wire.Link
-	commands <-chan Command
-	reporter *reporter
-	clock    slotclock.Clock
-	schedule slotclock.Schedule
-	roster   roster
-	arrivals arrivals
-	history  history
+	config    Config
+	link      wire.Link
+	commands  <-chan Command
+	collected []Command
+	reporter  *reporter
+	clock     slotclock.Clock
+	schedule  slotclock.Schedule
+	roster    roster
+	arrivals  arrivals
+	history   history
 
 	open      int64         // the first slot not closed; 0 before the start
 	events    []event.Event // of the open slot
@@ -125,6 +126,7 @@ func (c *coordinator) step() error {
 	if _, err := c.link.Wait(deadline, watch); err != nil {
 		return err
 	}
+	c.collect()
 	for now := c.now(); ; {
 		at, ok, err := c.link.Receive(wire.Uplink, &c.in)
 		if err != nil {
@@ -148,7 +150,10 @@ func (c *coordinator) step() error {
 }
 
 func (c *coordinator) keepHouse() error {
-	c.obey()
+	for _, command := range c.collected {
+		c.carryOut(command)
+	}
+	c.collected = c.collected[:0]
 	now := c.link.Now()
 	if now.Sub(c.ticked) < tick {
 		return nil

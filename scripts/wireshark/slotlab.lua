@@ -1,0 +1,87 @@
+-- A Wireshark dissector for slotlab's frames, as docs/wire.md describes them.
+--
+--   tshark -X lua_script:scripts/wireshark/slotlab.lua -r lab.pcap
+--
+-- It does not check the tag, since a capture does not hold the lab's key.
+
+local slotlab = Proto("slotlab", "slotlab")
+
+local kinds = { "data", "noise", "status", "repair", "ping", "success", "beacon", "assign", "pong", "end" }
+local header_size, tag_size = 24, 16
+
+-- Each field is its size in bytes and its definition. A size of 0 is a text.
+local fields = {}
+local function define(name, size, make, ...)
+  fields[name] = { size = size, field = make("slotlab." .. name, (name:gsub("_", " ")), ...) }
+  slotlab.fields[name] = fields[name].field
+end
+
+define("version", 1, ProtoField.uint8)
+define("kind", 1, ProtoField.uint8, base.DEC, kinds)
+define("count", 1, ProtoField.uint8)
+define("role", 1, ProtoField.uint8, base.DEC, { "host", "node", "jammer" })
+define("state", 1, ProtoField.uint8, base.DEC, { [0] = "idle", "busy", "done" })
+define("payload", 8, ProtoField.bytes)
+define("tag", tag_size, ProtoField.bytes)
+define("text", 0, ProtoField.string)
+for name in ("station node task clock_steps overflow rejected"):gmatch("%S+") do
+  define(name, 4, ProtoField.uint32)
+end
+for name in ("run mask digest nonce"):gmatch("%S+") do
+  define(name, 8, ProtoField.uint64, base.HEX)
+end
+for name in ([[counter number slot first after previous latest seed epoch_ns slot_ns cutoff_ns
+  clock_error_ns received_ns answered_ns]]):gmatch("%S+") do
+  define(name, 8, ProtoField.int64)
+end
+
+local beacon = "epoch_ns slot_ns cutoff_ns number latest"
+local bodies = {
+  data = "slot node payload",
+  noise = "first count mask",
+  status = "role state task digest clock_error_ns clock_steps overflow rejected text",
+  repair = "after",
+  ping = "nonce",
+  success = "number slot previous node payload",
+  beacon = beacon,
+  assign = beacon .. " task first seed",
+  pong = "nonce received_ns answered_ns text",
+}
+-- The fields that the packet list shows.
+local summarised = { slot = true, node = true, first = true, count = true, task = true, after = true, number = true }
+
+local function dissect(buffer, info, tree)
+  if buffer:len() < header_size + tag_size or buffer(0, 2):raw() ~= "SL" or buffer(2, 1):uint() ~= 1 then
+    return false
+  end
+  local kind = kinds[buffer(3, 1):uint()] or "unknown"
+  local subtree, offset, limit, summary = tree:add(slotlab, buffer()), 2, buffer:len() - tag_size, kind
+  for name in ("version kind station run counter " .. (bodies[kind] or "")):gmatch("%S+") do
+    local size = fields[name].size
+    if size == 0 and offset + 2 <= limit then
+      size, offset = buffer(offset, 2):uint(), offset + 2
+    end
+    if offset + size > limit then
+      summary = summary .. " (truncated)"
+      break
+    end
+    local range = buffer(offset, size)
+    if size > 0 then
+      subtree:add(fields[name].field, range)
+    end
+    if summarised[name] then
+      summary = summary .. " " .. name .. "=" .. tostring(range:uint64())
+    end
+    offset = offset + size
+  end
+  subtree:add(fields.tag.field, buffer(limit, tag_size))
+  info.cols.protocol, info.cols.info = "slotlab", summary
+  return true
+end
+
+-- A lab on loopback has a port of its own, so frames are also found by their look.
+slotlab.dissector = function(buffer, info, tree)
+  return dissect(buffer, info, tree) and buffer:len() or 0
+end
+DissectorTable.get("udp.port"):add(7447, slotlab)
+slotlab:register_heuristic("udp", dissect)
