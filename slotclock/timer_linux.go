@@ -2,6 +2,7 @@ package slotclock
 
 import (
 	"fmt"
+	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -9,31 +10,20 @@ import (
 
 // Now reads local time: CLOCK_MONOTONIC, which the kernel derives from a
 // hardware counter that all processes of a host share.
-func Now() Time {
-	t, _ := read(unix.CLOCK_MONOTONIC) // fails only for an unknown clock
-	return t
-}
+func Now() Time { return Time(nanotime()) }
+
+// nanotime reads CLOCK_MONOTONIC without a system call. Package time uses it but
+// hides the reading itself, which processes need in order to agree.
+//
+//go:linkname nanotime runtime.nanotime
+func nanotime() int64
 
 // SampleWall compares CLOCK_REALTIME, in which the kernel stamps received
 // frames, with local time.
 func SampleWall() Sample {
-	s, _ := sample(unix.CLOCK_REALTIME) // fails only for an unknown clock
-	return s
-}
-
-// sample reads a clock between two readings of local time.
-func sample(clock int32) (Sample, error) {
 	before := Now()
-	t, err := read(clock)
-	return Exchange(before, t, t, Now()), err
-}
-
-func read(clock int32) (Time, error) {
-	var ts unix.Timespec
-	if _, _, errno := unix.RawSyscall(unix.SYS_CLOCK_GETTIME, uintptr(clock), uintptr(unsafe.Pointer(&ts)), 0); errno != 0 {
-		return 0, errno
-	}
-	return Time(ts.Nano()), nil
+	wall := Time(time.Now().UnixNano())
+	return Exchange(before, wall, wall, Now())
 }
 
 // A Timer waits for an absolute local time or for input. Go's own timers round
@@ -42,6 +32,11 @@ func read(clock int32) (Time, error) {
 type Timer struct {
 	polls []unix.PollFd
 	armed Time
+
+	// Alone makes Wait block without telling Go's scheduler, which otherwise
+	// wakes a monitor thread after every wait. It is for a process that has no
+	// other goroutine to run.
+	Alone bool
 }
 
 // NewTimer returns a timer, which the caller must close.
@@ -64,13 +59,14 @@ func (t *Timer) Wait(deadline Time, fds ...int) (ready uint32, err error) {
 	for _, fd := range fds {
 		t.polls = append(t.polls, unix.PollFd{Fd: int32(fd), Events: unix.POLLIN})
 	}
-	for {
-		_, err := unix.Ppoll(t.polls, nil, nil)
-		if err == nil {
-			break
+	for errno := unix.EINTR; errno != 0; {
+		if errno != unix.EINTR {
+			return 0, fmt.Errorf("wait: %w", errno)
 		}
-		if err != unix.EINTR {
-			return 0, fmt.Errorf("wait: %w", err)
+		if t.Alone {
+			_, _, errno = unix.RawSyscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(&t.polls[0])), uintptr(len(t.polls)), 0, 0, 0, 0)
+		} else {
+			_, _, errno = unix.Syscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(&t.polls[0])), uintptr(len(t.polls)), 0, 0, 0, 0)
 		}
 	}
 	for i, p := range t.polls[1:] {

@@ -77,6 +77,9 @@ func TestEveryRoleHasItsOwnProcessAndNamespace(t *testing.T) {
 	}
 	owners := map[string]int{namespaceOf(t, lab.cmd.Process.Pid): lab.cmd.Process.Pid}
 	for _, p := range status.Processes {
+		if p.Role == "spinner" { // it sends nothing, and stays beside the switch
+			continue
+		}
 		name := namespaceOf(t, p.PID)
 		if other, shared := owners[name]; shared {
 			t.Errorf("the %s with pid %d shares %s with pid %d", p.Role, p.PID, name, other)

@@ -174,10 +174,9 @@ type Host struct {
 	CutoffSeconds float64 `json:"cutoff_seconds"`
 	Clock         string  `json:"clock"`
 	ClockSource   string  `json:"clock_source"` // the kernel's hardware counter
+	Tuning        string  `json:"tuning"`
 	RealTime      bool    `json:"real_time_priority"`
-	Pinned        bool    `json:"pinned"`
 	CoresAwake    bool    `json:"cores_kept_awake"`
-	Baseline      bool    `json:"baseline,omitempty"`
 	CPUs          int     `json:"cpus"`
 	Kernel        string  `json:"kernel"`
 }

@@ -9,7 +9,7 @@ import (
 
 // sweepSlots is how long a station that is awake anyway leaves the lanes that
 // it does not watch unread.
-const sweepSlots = 32
+const sweepSlots = 64
 
 // Wait sleeps until the deadline, in lab time, or until a frame comes on the
 // direct lane or one of watch. It may return early. The caller must then take

@@ -20,6 +20,7 @@ type Config struct {
 	Key       []byte
 	Station   uint32   // 0 for the coordinator
 	Buffer    int      // bytes to ask for, for each lane
+	Alone     bool     // see [slotclock.Timer]
 	Tap       *os.File // a socket from [OpenTap], for a station that may hear the uplink
 }
 
@@ -57,6 +58,7 @@ func (m *Multicast) open() (err error) {
 	if m.timer, err = slotclock.NewTimer(); err != nil {
 		return err
 	}
+	m.timer.Alone = m.config.Alone
 	if m.sender, err = newSender(m.iface); err != nil {
 		return err
 	}
@@ -113,6 +115,17 @@ func findInterface(name string) (*net.Interface, error) {
 		return nil, fmt.Errorf("interface %q cannot carry multicast", name)
 	}
 	return iface, nil
+}
+
+// Sockets returns the descriptors that the link receives on, for a caller with a
+// poller of its own. They stay the link's.
+func (m *Multicast) Sockets() (fds []int) {
+	for _, s := range m.lanes {
+		if s != nil {
+			fds = append(fds, s.fd)
+		}
+	}
+	return fds
 }
 
 // Now implements [Link].

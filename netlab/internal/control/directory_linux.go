@@ -25,8 +25,6 @@ const patience = 5 * time.Second
 
 const suffix = ".sock"
 
-var validName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,39}$`)
-
 // A directory holds the sockets of one user's labs. While it is open no other
 // process changes it.
 type directory struct {
@@ -108,7 +106,7 @@ func withLabs(f func(d directory, running []string) error) error {
 }
 
 func checkName(name string) error {
-	if !validName.MatchString(name) {
+	if !regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,39}$`).MatchString(name) {
 		return scenario.Errorf("lab name %q: want at most 40 letters, digits, dots, dashes and underscores, starting with a letter or digit", name)
 	}
 	return nil

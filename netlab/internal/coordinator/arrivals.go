@@ -93,7 +93,7 @@ func (c *coordinator) lead() int64 { return c.schedule.Slots(Lead(c.config.Hosts
 func (c *coordinator) inject(nodes int64) {
 	slot := c.open + c.lead() + c.schedule.Slots(injectDelay)
 	c.arrivals.queue.Add(arrival.Once(nodes, slot).Start(0))
-	c.reporter.change(Change{Verb: Inject, Slot: slot, Nodes: nodes})
+	c.change(Change{Verb: Inject, Slot: slot, Nodes: nodes})
 }
 
 func (c *coordinator) allDelivered() bool {

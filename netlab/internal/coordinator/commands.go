@@ -3,25 +3,8 @@ package coordinator
 import (
 	"cmp"
 
-	"slotlab/netlab/record"
 	"slotlab/node/wire"
 )
-
-// collect takes the commands that are waiting. They are carried out after the
-// socket has been read, so that the last frames of a process count before its exit.
-func (c *coordinator) collect() {
-	for {
-		select {
-		case command, ok := <-c.commands:
-			if !ok {
-				c.commands, command = nil, Command{Verb: Stop, Ending: record.Interrupted}
-			}
-			c.collected = append(c.collected, command)
-		default:
-			return
-		}
-	}
-}
 
 func (c *coordinator) carryOut(command Command) {
 	switch command.Verb {
@@ -56,3 +39,5 @@ func (c *coordinator) carryOut(command Command) {
 		}
 	}
 }
+
+func (c *coordinator) change(change Change) { c.report.Changes = append(c.report.Changes, change) }

@@ -51,7 +51,7 @@ type Attack struct {
 // Lead is how long before its first slot a station is told of a task, so that
 // all of a lab's hosts can get ready at once.
 func Lead(hosts int) time.Duration {
-	return 30*time.Millisecond + time.Duration(hosts)*300*time.Microsecond
+	return 30*time.Millisecond + time.Duration(hosts)*700*time.Microsecond
 }
 
 // A Command asks a running coordinator for one thing.
@@ -79,24 +79,43 @@ const (
 	Stop
 )
 
+// A Peer is whoever controls a coordinator and keeps its record.
+type Peer interface {
+	// Commands appends the commands that are waiting, without blocking. A peer
+	// that has gone commands a stop.
+	Commands(to []Command) []Command
+	// Offer copies a report, unless the peer is busy. It does not block.
+	Offer(r *Report) (taken bool, err error)
+	// Finish hands over the last report, and waits until it has been taken.
+	Finish(r *Report) error
+}
+
 // A Report covers the slots that have closed since the report before.
 type Report struct {
-	Started bool
-	Epoch   time.Time // when slot 1 starts, by the wall clock
-	Changes []Change  // these come before the slots that they affect
-	Events  []event.Event
+	State
+	Events []event.Event
+	News
+}
+
+// State is the part of a report that gives totals.
+type State struct {
+	Epoch   int64 // when slot 1 starts, in nanoseconds of the wall clock; 0 before that is known
 	Closed  int64 // the last slot closed
 	Wall    time.Duration
 	Waited  int64 // nodes that have arrived late for want of a host
 	Waiting int64 // nodes that have none yet
 	Faults  record.Faults
 
-	// Set in the last report.
-	Ending   record.Ending
 	Complete bool
-	Error    string // why the coordinator itself failed
 	// The station that died or stopped answering, and the node that it had.
 	Lost, LostNode uint32
+}
+
+// News is the part of a report that is nearly always empty.
+type News struct {
+	Changes []Change      // these come before the slots that they affect
+	Ending  record.Ending // set in the last report
+	Error   string        // why the coordinator itself failed
 }
 
 // A Change is an addition to the scenario, made while it runs.

@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -21,9 +22,8 @@ const tick = 20 * time.Millisecond
 type coordinator struct {
 	config    Config
 	link      wire.Link
-	commands  <-chan Command
+	peer      Peer
 	collected []Command
-	reporter  *reporter
 	clock     slotclock.Clock
 	schedule  slotclock.Schedule
 	roster    roster
@@ -46,14 +46,12 @@ type coordinator struct {
 	begun    bool
 	ticked   slotclock.Time // in local time
 	stopping record.Ending  // ends the run at the next cut-off
-	report   Report         // the part that is not a list
+	report   Report         // being gathered
 }
 
-// Run plays a run on link, and hands each report to consume, on another
-// goroutine; consume must not keep the report. Closing commands interrupts the
-// run. Run returns once the last report has been consumed.
-func Run(link wire.Link, config Config, commands <-chan Command, consume func(*Report) error) error {
-	c := &coordinator{config: config, link: link, commands: commands, reporter: startReporter(consume)}
+// Run plays a run on link, and returns once peer has its last report.
+func Run(link wire.Link, config Config, peer Peer) error {
+	c := &coordinator{config: config, link: link, peer: peer}
 	c.arrivals.queue = arrival.NewQueue(config.Arrivals, config.Seed)
 	c.history.successes = make([]wire.Success, kept)
 	c.enrol()
@@ -63,10 +61,7 @@ func Run(link wire.Link, config Config, commands <-chan Command, consume func(*R
 		c.report.Ending, c.report.Complete, c.report.Error = record.Failed, false, err.Error()
 	}
 	c.countFaults()
-	if reportErr := c.reporter.finish(c.report); err == nil {
-		err = reportErr
-	}
-	return err
+	return cmp.Or(err, peer.Finish(&c.report))
 }
 
 func (c *coordinator) run() error {
@@ -101,7 +96,7 @@ func (c *coordinator) start() error {
 	if c.config.BeaconEvery == 0 {
 		c.config.BeaconEvery = min(64, c.schedule.Slots(time.Second))
 	}
-	c.open, c.report.Started, c.report.Epoch = 1, true, time.Now().Add(c.schedule.Epoch.Sub(c.now()))
+	c.open, c.report.Epoch = 1, time.Now().Add(c.schedule.Epoch.Sub(c.now())).UnixNano()
 	for _, m := range c.roster.jammers {
 		if err := c.assign(m, m.task, 1); err != nil {
 			return err
@@ -126,7 +121,12 @@ func (c *coordinator) step() error {
 	if _, err := c.link.Wait(deadline, watch); err != nil {
 		return err
 	}
-	c.collect()
+	// Commands are carried out after the socket has been read, so that the last
+	// frames of a process count before its exit.
+	ticking := c.link.Now().Sub(c.ticked) >= tick
+	if ticking {
+		c.collected = c.peer.Commands(c.collected[:0])
+	}
 	for now := c.now(); ; {
 		at, ok, err := c.link.Receive(wire.Uplink, &c.in)
 		if err != nil {
@@ -140,8 +140,10 @@ func (c *coordinator) step() error {
 				return err
 			}
 		}
-		if !ok {
+		if !ok && ticking {
 			return c.keepHouse()
+		} else if !ok {
+			return nil
 		}
 		if err := c.take(&c.in, at); err != nil {
 			return err
@@ -153,16 +155,13 @@ func (c *coordinator) keepHouse() error {
 	for _, command := range c.collected {
 		c.carryOut(command)
 	}
-	c.collected = c.collected[:0]
-	now := c.link.Now()
-	if now.Sub(c.ticked) < tick {
-		return nil
-	}
-	c.ticked = now
-	if c.report.Ending == "" {
+	if c.ticked = c.link.Now(); c.report.Ending == "" {
 		c.countFaults()
-		if !c.reporter.offer(c.report) {
-			c.stopping = record.Failed // finish returns the reason
+		taken, err := c.peer.Offer(&c.report)
+		if err != nil {
+			return err
+		} else if taken {
+			c.report.Events, c.report.Changes = c.report.Events[:0], c.report.Changes[:0]
 		}
 	}
 	if err := c.followSource(); err != nil {

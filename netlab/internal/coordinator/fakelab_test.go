@@ -102,10 +102,10 @@ func (l *fakeLab) play() *record.Record {
 		l.start(link, station.Config{Role: wire.RoleJammer, Run: runID}, func(s *station.Station) error { return jammer.Run(s, attacks[i].Plan) })
 	}
 	l.commands <- coordinator.Command{Verb: coordinator.Begin}
-	err = coordinator.Run(l.center, l.config, l.commands, func(r *coordinator.Report) error {
+	err = coordinator.Run(l.center, l.config, coordinator.Local(l.commands, func(r *coordinator.Report) error {
 		l.last = *r
 		return k.Take(r)
-	})
+	}))
 	time.Sleep(time.Millisecond) // for the last frames to land
 	close(l.net.closed)
 	l.stations.Wait()

@@ -41,7 +41,7 @@ func (c *coordinator) number(m *member) {
 func (c *coordinator) startAttack(m *member) error {
 	first := c.open + 1 + c.schedule.Slots(attackDelay)
 	c.number(m)
-	c.reporter.change(Change{Verb: AddAttack, Slot: first, Attack: int(m.task), Station: m.id, Spec: m.status.Attack})
+	c.change(Change{Verb: AddAttack, Slot: first, Attack: int(m.task), Station: m.id, Spec: m.status.Attack})
 	if err := c.assign(m, m.task, first); err != nil {
 		return err
 	}
@@ -55,7 +55,7 @@ func (c *coordinator) startAttack(m *member) error {
 func (c *coordinator) endAttack(m *member, last int64) {
 	if last = max(1, last); last < m.jam.last {
 		m.jam.last = last
-		c.reporter.change(Change{Verb: EndAttack, Slot: last, Attack: int(m.task), Station: m.id})
+		c.change(Change{Verb: EndAttack, Slot: last, Attack: int(m.task), Station: m.id})
 	}
 }
 

@@ -57,7 +57,7 @@ func (c *coordinator) closeSlot() error {
 	if row.Senders > 0 || row.Jammed {
 		c.note(event.Closing(row))
 	}
-	c.reporter.add(c.events)
+	c.report.Events = append(c.report.Events, c.events...)
 	c.events, c.senders = c.events[:0], 0
 	c.report.Closed = c.open
 	c.report.Wall = max(c.now(), c.schedule.Start(c.open+1)).Sub(c.schedule.Epoch)

@@ -74,13 +74,21 @@ func resource(which int) (int64, bool) {
 	return int64(limit.Cur), err == nil && limit.Cur < math.MaxInt64
 }
 
-// cgroupRoom returns the least that any cgroup above this process has left.
-func cgroupRoom(limitFile, usedFile string) (room int64, known bool) {
+// cgroups yields the folder of this process's cgroup, and of each above it.
+func cgroups(yield func(dir string) bool) {
 	_, group, found := strings.Cut(readText("/proc/self/cgroup"), "0::")
 	group, _, _ = strings.Cut(group, "\n")
-	for room = math.MaxInt64; found; group, found = filepath.Dir(group), filepath.Dir(group) != group {
-		if limit, ok := readNumber(filepath.Join("/sys/fs/cgroup", group, limitFile)); ok {
-			used, _ := readNumber(filepath.Join("/sys/fs/cgroup", group, usedFile))
+	for found && yield(filepath.Join("/sys/fs/cgroup", group)) {
+		group, found = filepath.Dir(group), filepath.Dir(group) != group
+	}
+}
+
+// cgroupRoom returns the least that any of the cgroups has left.
+func cgroupRoom(limitFile, usedFile string) (room int64, known bool) {
+	room = math.MaxInt64
+	for dir := range cgroups {
+		if limit, ok := readNumber(filepath.Join(dir, limitFile)); ok {
+			used, _ := readNumber(filepath.Join(dir, usedFile))
 			room, known = min(room, limit-used), true
 		}
 	}
@@ -94,4 +102,15 @@ func freeMemory() (int64, bool) {
 	// A cgroup's use includes cache that can be dropped, so only its limit counts.
 	limit, _ := cgroupRoom("memory.max", "")
 	return min(kib<<10, limit), err == nil
+}
+
+// HasCPUQuota reports whether a cgroup limits this process's CPU time.
+func HasCPUQuota() bool {
+	for dir := range cgroups {
+		if quota := readText(filepath.Join(dir, "cpu.max")); quota != "" && !strings.HasPrefix(quota, "max") {
+			return true
+		}
+	}
+	quota, _ := readNumber("/sys/fs/cgroup/cpu/cpu.cfs_quota_us") // the first version of cgroups
+	return quota > 0
 }

@@ -74,8 +74,8 @@ func (k *Keeper) Room(nodes int64) error {
 
 // Take records one report.
 func (k *Keeper) Take(r *coordinator.Report) error {
-	if r.Started && k.setup == 0 {
-		k.setup = r.Epoch.Sub(k.began)
+	if r.Epoch != 0 {
+		k.setup = time.Unix(0, r.Epoch).Sub(k.began)
 	}
 	for _, c := range r.Changes {
 		if err := k.change(c); err != nil {

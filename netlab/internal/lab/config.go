@@ -60,4 +60,4 @@ type message struct {
 
 // Cutoff returns how far into a slot frames count. The rest of the slot is for
 // the announcement to reach the nodes.
-func Cutoff(slot time.Duration) time.Duration { return slot * 7 / 10 }
+func Cutoff(slot time.Duration) time.Duration { return slot * 4 / 5 }

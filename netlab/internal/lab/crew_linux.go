@@ -21,17 +21,8 @@ import (
 	"slotlab/netlab/record"
 	"slotlab/node/station"
 	"slotlab/node/wire"
-	"slotlab/slotclock"
 
 	"golang.org/x/sync/errgroup"
-)
-
-// Real-time priorities. They are low, so that the kernel's own threads come
-// first; among them, whoever speaks for many comes before whoever speaks for one.
-const (
-	nodePriority = iota + 1
-	jammerPriority
-	coordinatorPriority
 )
 
 // A crew is a lab's processes, and the network that they are on.
@@ -40,13 +31,14 @@ type crew struct {
 	network  *network.Switch // nil on loopback
 	group    *process.Group
 	template attachment
-	realTime bool
+	host     record.Host
 	nothing  *os.File
 	exited   func(id uint32, live, cleanly bool)
 
-	mutex   sync.Mutex
-	members map[uint32]*crewMember // by station; the coordinator is 0
-	nextID  uint32
+	mutex    sync.Mutex
+	members  map[uint32]*crewMember // by station; the coordinator is 0
+	nextID   uint32
+	spinners []*process.Child
 }
 
 type crewMember struct {
@@ -63,9 +55,9 @@ type roster struct {
 	attacks  []plan.Attack
 }
 
-func newCrew(config Config, exited func(id uint32, live, cleanly bool)) (c *crew, err error) {
+func newCrew(config Config, slot time.Duration, exited func(id uint32, live, cleanly bool)) (c *crew, err error) {
 	c = &crew{config: config, exited: exited, members: map[uint32]*crewMember{}}
-	c.template = attachment{run: mathrand.Uint64() | 1, baseline: config.Tuning == Baseline, verbose: config.Verbose}
+	c.template = attachment{run: mathrand.Uint64() | 1, tuning: config.Tuning, verbose: config.Verbose}
 	c.template.link = wire.Config{Interface: network.Port, Groups: wire.DefaultGroups(), Key: make([]byte, 32)}
 	rand.Read(c.template.link.Key)
 	if config.Net == Loopback {
@@ -74,20 +66,11 @@ func newCrew(config Config, exited func(id uint32, live, cleanly bool)) (c *crew
 		c.template.link.Groups = wire.Groups{Block: uint8(1 + mathrand.N(250)), Port: uint16(20000 + mathrand.N(12000))}
 	} else if c.network, err = network.NewSwitch(); err != nil {
 		return nil, forbiddenError{err}
-	} else if probe, err := c.network.AddPort(0); errors.Join(err, probe.Close()) != nil {
-		return nil, forbiddenError{err}
 	}
-	c.realTime = config.Tuning == Tuned && slotclock.CanExpedite(coordinatorPriority)
+	c.host = describe(config, slot)
 	c.group = process.NewGroup()
 	c.nothing, err = os.Open(os.DevNull)
 	return c, err
-}
-
-func (c *crew) describe(slot time.Duration) record.Host {
-	h := host.Describe()
-	h.Net, h.Processes, h.CutoffSeconds, h.Clock = string(c.config.Net), c.config.Hosts, Cutoff(slot).Seconds(), "monotonic"
-	h.RealTime, h.Baseline = c.realTime, c.config.Tuning == Baseline
-	return h
 }
 
 // A launching is one process to start.
@@ -106,7 +89,7 @@ type launching struct {
 func (c *crew) start(l launching) (*crewMember, error) {
 	a := c.template
 	a.link.Station, a.link.Buffer = l.id, cmp.Or(c.config.Buffer, l.buffer)
-	if c.realTime {
+	if c.host.RealTime {
 		a.priority = l.priority
 	}
 	spec := process.Spec{Path: c.config.Binary, Args: append([]string{c.config.Binary}, l.args...), Files: l.files}
@@ -130,8 +113,8 @@ func (c *crew) start(l launching) (*crewMember, error) {
 			defer spec.Namespace.Close()
 		}
 	}
-	if spec.Env = a.environment(); l.command == nil && l.id != 0 {
-		spec.Env = append([]string{"GOMAXPROCS=1"}, spec.Env...)
+	if spec.Env = a.environment(); l.command == nil && c.config.Tuning != Baseline {
+		quieten(&spec)
 	}
 
 	m := &crewMember{Process: record.Process{Role: l.role, Spec: l.spec}, ended: make(chan struct{})}
@@ -164,7 +147,8 @@ func (c *crew) startCoordinator() (commands, reports *os.File, err error) {
 	}
 	defer stdout.Close()
 	_, err = c.start(launching{
-		role: "coordinator", args: []string{roleCoordinator, c.config.Dir}, files: []*os.File{stdin, stdout, os.Stderr},
+		role: "coordinator", args: []string{roleCoordinator, c.config.Dir, fmt.Sprint(c.config.Hosts), fmt.Sprint(c.config.Hold)},
+		files:    []*os.File{stdin, stdout, os.Stderr},
 		priority: coordinatorPriority, buffer: host.CoordinatorBuffer,
 	})
 	return commands, reports, err
@@ -195,7 +179,10 @@ func (c *crew) startStations(ctx context.Context, r roster) error {
 			return err
 		})
 	}
-	return cmp.Or(starts.Wait(), ctx.Err())
+	if err := cmp.Or(starts.Wait(), ctx.Err()); err != nil || !c.host.CoresAwake {
+		return err
+	}
+	return c.startSpinners()
 }
 
 func (c *crew) newID() uint32 {
@@ -269,7 +256,13 @@ func (c *crew) processes() []record.Process {
 			list = append(list, m.Process)
 		}
 	}
+	for _, child := range c.spinners {
+		list = append(list, record.Process{Role: "spinner", PID: child.PID})
+	}
 	return list
 }
 
-func (c *crew) close() { c.group.Close() }
+func (c *crew) close() {
+	c.freeSpinners()
+	c.group.Close()
+}

@@ -86,7 +86,7 @@ func size(ctx context.Context, s scenario.Scenario, files plan.Files, hold bool)
 	}
 	// A host is taken from when it is told of a node until it has reported back.
 	wanted := peak + peak/2 + 8
-	wanted += busiest(p, int64(2*coordinator.Lead(int(wanted))/s.Slot)+2)
+	wanted += busiest(p, int64(coordinator.Lead(int(2*wanted))/s.Slot)+2)
 	z.Hosts = int(min(p.Nodes(), wanted, max(peak, host.MaxProcesses-int64(len(p.Attacks)))))
 	return z, peak, nil
 }

@@ -3,7 +3,6 @@ package lab
 import (
 	"cmp"
 	"context"
-	"encoding/gob"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -30,7 +29,7 @@ type supervisor struct {
 	crew   *crew
 
 	commandMutex sync.Mutex
-	commands     *gob.Encoder
+	commands     *json.Encoder
 
 	mutex   sync.Mutex
 	changed sync.Cond // signalled at every report, and at the end
@@ -116,14 +115,14 @@ func (s *supervisor) run(ctx context.Context) (*record.Summary, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.crew, err = newCrew(s.config, s.exited); err != nil {
+	if s.crew, err = newCrew(s.config, p.Scenario.Slot, s.exited); err != nil {
 		return nil, err
 	}
 	listener, err := control.Listen(s.config.Name)
 	if err != nil {
 		return nil, err
 	}
-	if s.keeper, err = keeper.Open(s.config.Dir, p, s.crew.describe(p.Scenario.Slot), s.config.Began); err != nil {
+	if s.keeper, err = keeper.Open(s.config.Dir, p, s.crew.host, s.config.Began); err != nil {
 		return nil, errors.Join(err, release(listener))
 	}
 	var clients sync.WaitGroup
@@ -152,8 +151,7 @@ func (s *supervisor) play(ctx context.Context, r roster) error {
 	if err != nil {
 		return err
 	}
-	s.commands = gob.NewEncoder(commands)
-	_ = s.commands.Encode(setup{Hosts: s.config.Hosts, Hold: s.config.Hold}) // follow notices if it has died
+	s.commands = json.NewEncoder(commands)
 
 	starting, stopStarting := context.WithCancel(ctx)
 	started := make(chan error, 1)
@@ -188,15 +186,12 @@ func (s *supervisor) follow(pipe io.Reader) error {
 	reports, taken := make(chan *coordinator.Report, 1), make(chan struct{}, 1)
 	go func() {
 		defer close(reports)
-		var events coordinator.Report
-		for decoder := gob.NewDecoder(pipe); ; <-taken {
-			// gob leaves zero fields as it finds them.
-			clear(events.Events[:cap(events.Events)])
-			events = coordinator.Report{Events: events.Events[:0]}
-			if decoder.Decode(&events) != nil {
+		for r := coordinator.NewReader(pipe); ; <-taken {
+			report, err := r.Next()
+			if err != nil {
 				return
 			}
-			reports <- &events
+			reports <- report
 		}
 	}()
 	watchdog := newWatchdog(station.Patience)
@@ -227,7 +222,7 @@ func (s *supervisor) take(r *coordinator.Report) error {
 	if err := s.keeper.Take(r); err != nil {
 		return err
 	}
-	s.state.started, s.state.closed, s.state.waiting = r.Started, r.Closed, r.Waiting
+	s.state.started, s.state.closed, s.state.waiting = r.Epoch != 0, r.Closed, r.Waiting
 	for _, c := range r.Changes {
 		switch attack := s.state.attacks[c.Station]; c.Verb {
 		case coordinator.Inject:

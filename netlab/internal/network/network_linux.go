@@ -18,6 +18,7 @@ import (
 	"runtime"
 
 	"github.com/vishvananda/netlink"
+	"github.com/vishvananda/netlink/nl"
 	"github.com/vishvananda/netns"
 	"golang.org/x/sys/unix"
 )
@@ -65,8 +66,30 @@ func NewSwitch() (s *Switch, err error) {
 	if err != nil {
 		return nil, err
 	}
-	s.trunk, err = bringUp(s.links, Trunk, netip.AddrFrom4([4]byte{10, 0, 0, 1}))
-	return s, err
+	if s.trunk, err = bringUp(s.links, Trunk, netip.AddrFrom4([4]byte{10, 0, 0, 1})); err != nil {
+		return nil, err
+	}
+	return s, s.copyInline()
+}
+
+// copyInline adds a port that is never used but for a setting that all ports
+// share. By default a kernel worker copies each multicast to the ports, and as
+// an ordinary thread it waits for every real-time node. With this, the sender
+// does. Kernels before 6.4 ignore the setting.
+func (s *Switch) copyInline() error {
+	const never = ^uint32(0) // -1
+	request := nl.NewNetlinkRequest(unix.RTM_NEWLINK, unix.NLM_F_CREATE|unix.NLM_F_EXCL|unix.NLM_F_ACK)
+	request.AddData(nl.NewIfInfomsg(unix.AF_UNSPEC))
+	request.AddData(nl.NewRtAttr(unix.IFLA_IFNAME, nl.ZeroTerminated("settings")))
+	request.AddData(nl.NewRtAttr(unix.IFLA_LINK, nl.Uint32Attr(uint32(s.trunk))))
+	info := nl.NewRtAttr(unix.IFLA_LINKINFO, nil)
+	info.AddRtAttr(nl.IFLA_INFO_KIND, nl.NonZeroTerminated("macvlan"))
+	info.AddRtAttr(nl.IFLA_INFO_DATA, nil).AddRtAttr(unix.IFLA_MACVLAN_BC_CUTOFF, nl.Uint32Attr(never))
+	request.AddData(info)
+	if _, err := request.Execute(unix.NETLINK_ROUTE, 0); err != nil {
+		return fmt.Errorf("add a macvlan link: %w", err)
+	}
+	return nil
 }
 
 func attributes(name string) netlink.LinkAttrs {
@@ -80,7 +103,6 @@ func (s *Switch) AddPort(station uint32) (*Namespace, error) {
 	return s.attach(netip.AddrFrom4([4]byte{10, 1, byte(station >> 8), byte(station)}), func(ns netlink.NsFd) netlink.Link {
 		port := &netlink.Macvlan{LinkAttrs: attributes(Port), Mode: netlink.MACVLAN_MODE_PRIVATE}
 		port.ParentIndex, port.Namespace = s.trunk, ns
-		port.BCQueueLen = 1 << 14
 		return port
 	})
 }

@@ -37,6 +37,8 @@ type Spec struct {
 	Namespace *network.Namespace // nil for this process's
 	Session   bool               // detach it from the terminal's job control
 	Gently    bool               // at the end it gets SIGTERM, and a second to act on it
+	// Slack lets the kernel put off the sleeps of its threads by this much.
+	Slack time.Duration
 	// Exited, if not nil, is called on a goroutine of its own.
 	Exited func(Exit)
 }
@@ -108,6 +110,11 @@ func (g *Group) Start(spec Spec) (*Child, error) {
 			if g.closed {
 				return errors.New("the lab is ending")
 			}
+			// A child inherits the slack of the thread that makes it; 0 is the default.
+			if err := unix.Prctl(unix.PR_SET_TIMERSLACK, uintptr(spec.Slack), 0, 0, 0); err != nil {
+				return err
+			}
+			defer unix.Prctl(unix.PR_SET_TIMERSLACK, 0, 0, 0, 0) //nolint:errcheck // it has just worked
 			if child.PID, err = syscall.ForkExec(spec.Path, spec.Args, attributes); err == nil {
 				g.running[child.PID] = child
 			}
@@ -143,17 +150,19 @@ func (g *Group) reap() {
 	}
 }
 
-// Signal signals the child's process group, unless the child has ended.
-func (c *Child) Signal(s syscall.Signal) {
+// IfRunning calls f with the child's pid, unless that may be another's by now.
+func (c *Child) IfRunning(f func(pid int)) {
 	c.group.mutex.Lock()
 	defer c.group.mutex.Unlock()
 	if c.group.running[c.PID] == c {
-		_ = unix.Kill(-c.PID, s) // fails only if the group is already empty
+		f(c.PID)
 	}
 }
 
-// Done is closed once the child has been reaped.
-func (c *Child) Done() <-chan struct{} { return c.done }
+// Signal signals the child's process group, unless the child has ended.
+func (c *Child) Signal(s syscall.Signal) {
+	c.IfRunning(func(pid int) { _ = unix.Kill(-pid, s) }) // fails only if the group is already empty
+}
 
 // Close kills every child and waits for them all.
 func (g *Group) Close() {

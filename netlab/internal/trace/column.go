@@ -3,7 +3,6 @@ package trace
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,14 +21,14 @@ type column struct {
 // A purpose says how to choose a column when the user names none.
 type purpose struct {
 	what     string
-	headings *regexp.Regexp
+	headings lazyPattern
 	first    bool // whether the first column is the default
 }
 
 var (
-	timeColumn = purpose{"times", regexp.MustCompile(
+	timeColumn = purpose{"times", pattern(
 		`(?i)^(t|ts|s|secs?|seconds|epoch|arrival|date|datetime|timestamp|time)([^a-z]|$)|[^a-z](time|timestamp)([^a-z]|$)`), true}
-	readingColumn = purpose{"readings", regexp.MustCompile(
+	readingColumn = purpose{"readings", pattern(
 		`(?i)(^|[^a-z])(dbm|rssi|noise|reading|level|power|value)([^a-z]|$)`), false}
 )
 
@@ -109,13 +108,13 @@ func (t *table) head(body string) (header []string, rows []row, err error) {
 	return header, rows, nil
 }
 
-var missingValue = regexp.MustCompile(`(?i)^(nan|n/?a|null|none|inf|infinity)?$`)
+var missingValue = pattern(`(?i)^(nan|n/?a|null|none|inf|infinity)?$`)
 
 func isTitle(r, data row) bool {
 	if !slices.ContainsFunc(r.fields, startsLikeValue) {
 		return true
 	}
-	wordFirst := !startsLikeValue(r.fields[0]) && !missingValue.MatchString(r.fields[0])
+	wordFirst := !startsLikeValue(r.fields[0]) && !missingValue().MatchString(r.fields[0])
 	return wordFirst && (startsLikeValue(data.fields[0]) || len(r.fields) < len(data.fields)-1)
 }
 
@@ -139,7 +138,7 @@ func choose(header []string, rows []row, wanted string, p purpose) (int, error) 
 	for i, f := range rows[0].fields {
 		if isNumber(f) || (p.first && isDateTime(f)) {
 			values = append(values, i)
-			if i < len(header) && p.headings.MatchString(header[i]) {
+			if i < len(header) && p.headings().MatchString(header[i]) {
 				named = append(named, i)
 			}
 		}

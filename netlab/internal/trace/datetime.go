@@ -1,18 +1,17 @@
 package trace
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"time"
 )
 
 var (
-	datePattern = regexp.MustCompile(`^\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}$`)
-	clockSuffix = regexp.MustCompile(`^([AaPp][Mm]|UTC|GMT|Z|[-+]\d\d:?\d\d)( |$)`)
-	monthFirst  = regexp.MustCompile(`^(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]* +\d{1,2}, \d{4} \d`)
+	datePattern = pattern(`^\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}$`)
+	clockSuffix = pattern(`^([AaPp][Mm]|UTC|GMT|Z|[-+]\d\d:?\d\d)( |$)`)
+	monthFirst  = pattern(`^(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]* +\d{1,2}, \d{4} \d`)
 	// The parts are the date, the clock, AM or PM, and the zone.
-	dateTimePattern = regexp.MustCompile(
+	dateTimePattern = pattern(
 		`^(?:(.*\d)[T ] *)?(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?) ?([AaPp][Mm])? ?(Z|[A-Z]{3,5}|[-+]\d\d(?::?\d\d)?)?$`)
 
 	plainDates = []string{"2006-1-2", "2006/1/2", "2.1.2006", "Jan 2, 2006", "January 2, 2006", "2 Jan 2006", "2-Jan-2006"}
@@ -20,7 +19,7 @@ var (
 	dayMiddle  = []string{"1/2/2006", "1-2-2006", "1/2/06"}
 )
 
-func isDateTime(s string) bool { return dateTimePattern.MatchString(s) }
+func isDateTime(s string) bool { return dateTimePattern().MatchString(s) }
 
 // dateTimes reads date-times, or times of day, as nanoseconds.
 func dateTimes(cells []cell, o Options) ([]int64, error) {
@@ -46,7 +45,7 @@ func parseDateTimes(cells []cell, dates []string) ([]int64, error) {
 	var firstDated bool
 	var firstZone string
 	for i, c := range cells {
-		parts := dateTimePattern.FindStringSubmatch(c.text)
+		parts := dateTimePattern().FindStringSubmatch(c.text)
 		if parts == nil {
 			return nil, c.errorf("is neither a number nor a date-time such as 2024-01-31 12:00:00.5; correct it, or choose other values with column= or skip=")
 		}

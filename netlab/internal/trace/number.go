@@ -2,24 +2,23 @@ package trace
 
 import (
 	"math/big"
-	"regexp"
 	"strings"
 )
 
 var (
-	numberPattern = regexp.MustCompile(`^[-+]?([\d.,]*\d[.,]?)([eE][-+]?\d{1,3})?$`)
+	numberPattern = pattern(`^[-+]?([\d.,]*\d[.,]?)([eE][-+]?\d{1,3})?$`)
 	// What 1,234 and 1.234 both are, with the other mark as the decimal one.
-	commaGroups = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`)
-	pointGroups = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$`)
-	spaceGroups = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([ '’\x{a0}\x{202f}]\d{3})+([.,]\d*)?$`)
+	commaGroups = pattern(`^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`)
+	pointGroups = pattern(`^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$`)
+	spaceGroups = pattern(`^[-+]?[1-9]\d{0,2}([ '’\x{a0}\x{202f}]\d{3})+([.,]\d*)?$`)
 	spaces      = strings.NewReplacer(" ", "", "'", "", "’", "", "\u00a0", "", "\u202f", "")
-	unitPattern = regexp.MustCompile(`(?i)(?:^|[^a-zµμ])(ms|us|µs|μs|ns|milli|micro|nano)(?:s|secs?|seconds)?(?:[^a-z]|$)`)
+	unitPattern = pattern(`(?i)(?:^|[^a-zµμ])(ms|us|µs|μs|ns|milli|micro|nano)(?:s|secs?|seconds)?(?:[^a-z]|$)`)
 )
 
 // startsLikeValue tells data, even damaged data, from the words of a header.
 func startsLikeValue(s string) bool {
 	s = strings.TrimLeft(s, "\"'+-−. \t")
-	return s != "" && (('0' <= s[0] && s[0] <= '9') || monthFirst.MatchString(s))
+	return s != "" && (('0' <= s[0] && s[0] <= '9') || monthFirst().MatchString(s))
 }
 
 // isPlain is the common case, which needs no regular expression.
@@ -29,13 +28,13 @@ func isPlain(s string) bool {
 }
 
 func tidy(s string) string {
-	if s = strings.Replace(s, "−", "-", 1); spaceGroups.MatchString(s) {
+	if s = strings.Replace(s, "−", "-", 1); spaceGroups().MatchString(s) {
 		return spaces.Replace(s)
 	}
 	return s
 }
 
-func isNumber(s string) bool { return isPlain(s) || numberPattern.MatchString(tidy(s)) }
+func isNumber(s string) bool { return isPlain(s) || numberPattern().MatchString(tidy(s)) }
 
 // plainNumbers rewrites cells with a decimal point and no grouping. The column
 // as a whole decides what a comma means.
@@ -52,7 +51,7 @@ func plainNumbers(cells []cell, decimal string) error {
 		c.text = tidy(c.text)
 		switch commas := strings.Count(c.text, ","); {
 		case commas == 0 || decimal != "":
-		case !commaGroups.MatchString(c.text):
+		case !commaGroups().MatchString(c.text):
 			decimal = "comma"
 		case commas > 1 || strings.Contains(c.text, "."):
 			decimal = "point"
@@ -68,7 +67,7 @@ func plainNumbers(cells []cell, decimal string) error {
 		mark, group, grouped = ",", ".", pointGroups
 	}
 	for i, c := range cells {
-		if strings.Count(c.text, mark) > 1 || (strings.Contains(c.text, group) && !grouped.MatchString(c.text)) {
+		if strings.Count(c.text, mark) > 1 || (strings.Contains(c.text, group) && !grouped().MatchString(c.text)) {
 			return c.errorf("is not a number with %q as its decimal mark; check decimal=", mark)
 		}
 		cells[i].text = strings.Replace(strings.ReplaceAll(c.text, group, ""), mark, ".", 1)
@@ -83,7 +82,7 @@ func numericTimes(col column, o Options) ([]int64, error) {
 		return nil, err
 	}
 	unit := o.Unit
-	if match := unitPattern.FindStringSubmatch(col.heading); unit == "" && match != nil {
+	if match := unitPattern().FindStringSubmatch(col.heading); unit == "" && match != nil {
 		unit = strings.ToLower(match[1])
 	}
 	scale := big.NewInt(1e9)

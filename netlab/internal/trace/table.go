@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 )
@@ -26,12 +25,12 @@ type row struct {
 }
 
 var (
-	excelDelimiter = regexp.MustCompile(`^"?sep=([,;|\t])"?$`)
+	excelDelimiter = pattern(`^"?sep=([,;|\t])"?$`)
 	// Numbers with decimal commas, set apart by spaces.
-	spacedCommas = regexp.MustCompile(`^[-+−]?[\d:/.T-]+(,\d+)?( +[-+−]?[\d:/.T-]+(,\d+)?)+$`)
+	spacedCommas = pattern(`^[-+−]?[\d:/.T-]+(,\d+)?( +[-+−]?[\d:/.T-]+(,\d+)?)+$`)
 	// One number or time with a decimal comma, or else two columns.
-	loneComma  = regexp.MustCompile(`^([-+−]?\d+|[\d/.T -]*\d\d:\d\d:\d\d),\d+$`)
-	quotedText = regexp.MustCompile(`"[^"]*"`)
+	loneComma  = pattern(`^([-+−]?\d+|[\d/.T -]*\d\d:\d\d:\d\d),\d+$`)
+	quotedText = pattern(`"[^"]*"`)
 )
 
 func newTable(text string, o Options) (*table, error) {
@@ -48,8 +47,8 @@ func newTable(text string, o Options) (*table, error) {
 				t.comment = strings.TrimLeft(bare, "#%/ \t")
 			}
 			line = ""
-		case !started && excelDelimiter.MatchString(line):
-			t.delimiter, line = rune(excelDelimiter.FindStringSubmatch(line)[1][0]), ""
+		case !started && excelDelimiter().MatchString(line):
+			t.delimiter, line = rune(excelDelimiter().FindStringSubmatch(line)[1][0]), ""
 		default:
 			started = true
 			if at := strings.Index(line, " #"); at > 0 && !strings.Contains(line, `"`) && startsLikeValue(line) {
@@ -76,7 +75,7 @@ func (t *table) findDelimiter(decimal string) error {
 	var sample []cell
 	for i := len(t.lines) - 1; i >= 0 && len(sample) < sampleRows; i-- {
 		if t.lines[i] != "" {
-			sample = append(sample, cell{i + 1, strings.TrimSpace(quotedText.ReplaceAllString(t.lines[i], "0"))})
+			sample = append(sample, cell{i + 1, strings.TrimSpace(quotedText().ReplaceAllString(t.lines[i], "0"))})
 		}
 	}
 	slices.Reverse(sample)
@@ -99,7 +98,7 @@ func (t *table) findDelimiter(decimal string) error {
 	}
 
 	commas := count(func(s string) bool { return strings.Contains(s, ",") })
-	lone := count(loneComma.MatchString)
+	lone := count(loneComma().MatchString)
 	switch {
 	case commas == 0:
 		t.delimiter = ' '
@@ -109,7 +108,7 @@ func (t *table) findDelimiter(decimal string) error {
 		t.delimiter = ' '
 	case lone == commas && !t.headerHasComma():
 		return sample[0].errorf("is either two columns or one value with a decimal comma; add decimal=point or decimal=comma")
-	case lone != commas && count(spacedCommas.MatchString) == len(sample):
+	case lone != commas && count(spacedCommas().MatchString) == len(sample):
 		t.delimiter = ' '
 	default:
 		t.delimiter = ','
@@ -170,8 +169,8 @@ func joinDateTimes(fields []string) []string {
 		if f == "" {
 			continue
 		}
-		afterDate := strings.Contains(f, ":") && datePattern.MatchString(before)
-		afterClock := strings.Contains(before, ":") && clockSuffix.MatchString(f)
+		afterDate := strings.Contains(f, ":") && datePattern().MatchString(before)
+		afterClock := strings.Contains(before, ":") && clockSuffix().MatchString(f)
 		if afterDate || afterClock || f[0] == '(' || f[0] == '[' {
 			fields[i-1] += " " + f
 			fields = slices.Delete(fields, i, i+1)

@@ -9,8 +9,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
+	"sync"
 )
 
 // Options settle what a file leaves open. The zero value settles nothing.
@@ -20,6 +22,14 @@ type Options struct {
 	Decimal string // "point" or "comma"
 	Unit    string // of times written as numbers: "s", "ms", "us" or "ns"
 	Dates   string // the order in 01/02/2024: "dmy" or "mdy"
+}
+
+// A lazyPattern is compiled when first used. Every node process pays for what
+// the binary does at start-up.
+type lazyPattern func() *regexp.Regexp
+
+func pattern(expression string) lazyPattern {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
 }
 
 // A cell is one value of the chosen column.
