@@ -7,13 +7,13 @@ import (
 	"strings"
 	"time"
 
+	"slotlab/netlab"
 	"slotlab/netlab/record"
 
 	"github.com/spf13/cobra"
 )
 
-// printJSON prints a summary, or something that holds one.
-func printJSON[T record.Summary | record.Status](w io.Writer, value T) error {
+func printJSON[T record.Summary | record.Status | netlab.Diagnosis | netlab.Delivery](w io.Writer, value T) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)

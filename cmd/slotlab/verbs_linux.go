@@ -13,7 +13,9 @@ func serve() { netlab.Serve() }
 
 // labVerbs returns the verbs that need Linux.
 func labVerbs() []*cobra.Command {
-	return []*cobra.Command{newRun(), newJam(), newInject(), newStatus(), newWatch(), newStop(), newExec()}
+	return []*cobra.Command{
+		newRun(), newDoctor(), newJam(), newInject(), newStatus(), newWatch(), newStop(), newExec(), newCoordinator(), newNode(),
+	}
 }
 
 // live completes a verb that acts on a running lab.

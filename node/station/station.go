@@ -87,6 +87,9 @@ func (s *Station) Protocol() string { return s.protocol }
 // Now reads lab time.
 func (s *Station) Now() slotclock.Time { return s.clock.Lab(s.link.Now()) }
 
+// ClockError estimates how far lab time can be from the coordinator's.
+func (s *Station) ClockError() time.Duration { return s.clock.Error() }
+
 // Await blocks until the coordinator assigns a new task. A host sleeps
 // meanwhile, with no timer running.
 func (s *Station) Await() (wire.Assign, error) {

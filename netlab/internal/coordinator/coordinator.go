@@ -3,6 +3,7 @@ package coordinator
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"time"
 
 	"slotlab/netlab/internal/arrival"
@@ -53,7 +54,10 @@ type coordinator struct {
 func Run(link wire.Link, config Config, peer Peer) error {
 	c := &coordinator{config: config, link: link, peer: peer}
 	c.arrivals.queue = arrival.NewQueue(config.Arrivals, config.Seed)
-	c.history.successes = make([]wire.Success, kept)
+	// A first touch of memory is a page fault, which is better taken now.
+	c.history.successes = slices.Repeat([]wire.Success{{Number: 1}}, kept)
+	c.events = slices.Repeat([]event.Event{{Slot: 1}}, 2*config.Hosts+16)[:0]
+	c.report.Events = slices.Repeat([]event.Event{{Slot: 1}}, 8*config.Hosts+2048)[:0]
 	c.enrol()
 
 	err := c.run()

@@ -33,6 +33,14 @@ type Limit struct {
 // Met reports whether the machine allows enough.
 func (l Limit) Met() bool { return l.Have >= l.Need }
 
+// Value returns Have as text.
+func (l Limit) Value() string {
+	if l.Have == math.MaxInt64 {
+		return "unlimited"
+	}
+	return fmt.Sprint(l.Have)
+}
+
 // Limits returns the limits that bear on a lab with that many stations, of which
 // held need a file kept open. One that cannot be read is left out.
 func Limits(stations, held int64) []Limit {
@@ -44,7 +52,10 @@ func Limits(stations, held int64) []Limit {
 	}
 	threads := threadsEach*stations + 64
 	have, known := resource(unix.RLIMIT_NPROC)
-	add(have, known && os.Geteuid() != 0, Limit{Name: "ulimit -u", Need: threads, Remedy: fmt.Sprint("ulimit -u ", 2*threads), Hard: true})
+	if os.Geteuid() == 0 {
+		have = math.MaxInt64
+	}
+	add(have, known, Limit{Name: "ulimit -u", Need: threads, Remedy: fmt.Sprint("ulimit -u ", 2*threads), Hard: true})
 	have, known = cgroupRoom("pids.max", "pids.current")
 	add(have, known, Limit{Name: "free tasks in the cgroup", Need: threads, Remedy: "raise TasksMax, or the container's --pids-limit", Hard: true})
 	have, known = resource(unix.RLIMIT_NOFILE)
@@ -64,14 +75,26 @@ func Limits(stations, held int64) []Limit {
 	// The kernel doubles what a socket asks for. With less than this the
 	// coordinator must wake for every frame, and a stall overflows it.
 	sysctl("net.core.rmem_max", (2*stations+64)*wire.FrameCharge/2, false)
-	sysctl("net.core.netdev_max_backlog", stations+64, false)
+	sysctl("net.core.netdev_max_backlog", stations+backlogRoom, false)
 	return limits
+}
+
+const backlogRoom = 64
+
+// BacklogHolds reports whether the kernel can queue a copy of one frame for each
+// of that many stations.
+func BacklogHolds(stations int64) bool {
+	backlog, known := readNumber("/proc/sys/net/core/netdev_max_backlog")
+	if !known {
+		backlog = 1000 // the default
+	}
+	return backlog >= stations+backlogRoom
 }
 
 func resource(which int) (int64, bool) {
 	var limit unix.Rlimit
 	err := unix.Getrlimit(which, &limit)
-	return int64(limit.Cur), err == nil && limit.Cur < math.MaxInt64
+	return int64(min(limit.Cur, math.MaxInt64)), err == nil
 }
 
 // cgroups yields the folder of this process's cgroup, and of each above it.

@@ -45,7 +45,8 @@ type Config struct {
 	Tuning  Tuning
 	Hosts   int
 	Hold    bool
-	Buffer  int // bytes for each socket; 0 chooses
+	Buffer  int  // bytes for each socket; 0 chooses
+	Inline  bool // see network.NewSwitch; only the launcher can read the limit
 	Verbose bool
 	Began   time.Time
 }

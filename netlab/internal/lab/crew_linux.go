@@ -64,7 +64,7 @@ func newCrew(config Config, slot time.Duration, exited func(id uint32, live, cle
 		// Labs share this interface, and their groups keep them apart.
 		c.template.link.Interface, c.template.address = "lo", "127.0.0.1"
 		c.template.link.Groups = wire.Groups{Block: uint8(1 + mathrand.N(250)), Port: uint16(20000 + mathrand.N(12000))}
-	} else if c.network, err = network.NewSwitch(); err != nil {
+	} else if c.network, err = network.NewSwitch(config.Inline); err != nil {
 		return nil, forbiddenError{err}
 	}
 	c.host = describe(config, slot)

@@ -29,6 +29,9 @@ func (e forbiddenError) Error() string {
 	return fmt.Sprintf("network namespaces are not available (%v): %s", e.cause, host.NamespaceRemedy())
 }
 
+// Forbidden reports whether err says that namespaces cannot be made.
+func Forbidden(err error) bool { return errors.As(err, &forbiddenError{}) }
+
 // Launch runs the lab whose record has been created, and returns its summary.
 // If ctx ends, the run ends as interrupted. Progress may be nil.
 func Launch(ctx context.Context, config Config, log *zap.Logger, progress func(record.Progress)) (*record.Summary, error) {
@@ -36,12 +39,12 @@ func Launch(ctx context.Context, config Config, log *zap.Logger, progress func(r
 		return launch(ctx, config, &syscall.SysProcAttr{}, progress)
 	}
 	asked := config.Net
-	config.Net = Namespaces
+	config.Net, config.Inline = Namespaces, host.BacklogHolds(int64(config.Hosts))
 	summary, err := launch(ctx, config, &syscall.SysProcAttr{Cloneflags: unix.CLONE_NEWNET}, progress)
-	if errors.As(err, &forbiddenError{}) {
-		summary, err = launch(ctx, config, UserNamespace(), progress)
+	if Forbidden(err) {
+		summary, err = launch(ctx, config, userNamespace(), progress)
 	}
-	if errors.As(err, &forbiddenError{}) && asked == "" {
+	if Forbidden(err) && asked == "" {
 		log.Warn(err.Error() + ". Falling back to --net loopback, where all processes share one interface and nothing stops a node from sniffing the uplink.")
 		config.Net = Loopback
 		return Launch(ctx, config, log, progress)
@@ -49,10 +52,10 @@ func Launch(ctx context.Context, config Config, log *zap.Logger, progress func(r
 	return summary, err
 }
 
-// UserNamespace returns how to start a process in a network namespace of its
+// userNamespace returns how to start a process in a network namespace of its
 // own without privilege. It keeps its user id, so that tools such as tcpdump do
 // not take themselves for root and try to become somebody else.
-func UserNamespace() *syscall.SysProcAttr {
+func userNamespace() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{
 		Cloneflags:  unix.CLONE_NEWUSER | unix.CLONE_NEWNET,
 		UidMappings: []syscall.SysProcIDMap{{ContainerID: os.Geteuid(), HostID: os.Geteuid(), Size: 1}},

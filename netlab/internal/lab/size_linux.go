@@ -41,7 +41,7 @@ type Sizing struct {
 // DefaultSlot returns a slot length at which a lab with that many nodes present
 // is faithful, with room to spare, on two cores.
 func DefaultSlot(nodes int64) time.Duration {
-	return audit.RoundUp(max(time.Millisecond, time.Duration(nodes)*10*time.Microsecond+500*time.Microsecond))
+	return audit.RoundUp(700*time.Microsecond + time.Duration(nodes)*4*time.Microsecond)
 }
 
 // Size compiles a scenario, chooses what it leaves open, and finds how many node

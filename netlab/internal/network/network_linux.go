@@ -49,8 +49,9 @@ type Namespace struct {
 	home    netns.NsHandle
 }
 
-// NewSwitch makes the switch and the coordinator's namespace.
-func NewSwitch() (s *Switch, err error) {
+// NewSwitch makes the switch and the coordinator's namespace. With inline, a
+// multicast is copied to all ports at once, which the kernel's backlog must hold.
+func NewSwitch(inline bool) (s *Switch, err error) {
 	s = &Switch{}
 	if s.home, err = netns.Get(); err != nil {
 		return nil, fmt.Errorf("open the switch's namespace: %w", err)
@@ -66,8 +67,8 @@ func NewSwitch() (s *Switch, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.trunk, err = bringUp(s.links, Trunk, netip.AddrFrom4([4]byte{10, 0, 0, 1})); err != nil {
-		return nil, err
+	if s.trunk, err = bringUp(s.links, Trunk, netip.AddrFrom4([4]byte{10, 0, 0, 1})); err != nil || !inline {
+		return s, err
 	}
 	return s, s.copyInline()
 }

@@ -1,0 +1,24 @@
+package netlab
+
+// A Site is how a role that is started by hand joins a LAN.
+type Site struct {
+	Interface string // required: nothing is sent where it was not asked for
+	// KeyFile holds the lab's secret, the same on every host: at least 16 bytes,
+	// less any white space around them.
+	KeyFile string
+	Group   string // 239.X.0.0:PORT; by default 239.77.0.0:7447
+	// Clock is "monotonic" (the default), "realtime", "tai", a PTP device, or an
+	// interface that has one.
+	Clock   string
+	Verbose bool
+}
+
+// A Delivery is how a node that was started by hand fared.
+type Delivery struct {
+	Node              int64   `json:"node"`
+	Arrival           int64   `json:"arrival_slot"`
+	Slot              int64   `json:"delivery_slot"`
+	Transmissions     int64   `json:"transmissions"`
+	Missed            int64   `json:"missed_slots"` // sends skipped because the slot had closed
+	ClockErrorSeconds float64 `json:"clock_error_seconds"`
+}

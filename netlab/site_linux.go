@@ -1,0 +1,138 @@
+package netlab
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"slotlab/jammer"
+	"slotlab/netlab/internal/coordinator"
+	"slotlab/netlab/internal/keeper"
+	"slotlab/netlab/internal/lab"
+	"slotlab/netlab/internal/plan"
+	"slotlab/netlab/internal/recorder"
+	"slotlab/netlab/record"
+	"slotlab/netlab/scenario"
+	"slotlab/node"
+	"slotlab/node/station"
+	"slotlab/node/wire"
+)
+
+// lanSlot is the slot length of a run by hand that gives none.
+const lanSlot = 10 * time.Millisecond
+
+func (s Site) config() lab.Site {
+	return lab.Site{
+		Interface: s.Interface, KeyFile: s.KeyFile, Verbose: s.Verbose,
+		Group: cmp.Or(s.Group, wire.DefaultGroups().String()), Clock: cmp.Or(s.Clock, "monotonic"),
+	}
+}
+
+// Coordinate plays the coordinator for nodes and jammers on other hosts, until
+// that many nodes have joined and been delivered, or for an hour if the scenario
+// has no slot limit. The scenario must have no arrivals or attacks of its own.
+// The record goes to out, or with "" to a new folder.
+func (s Site) Coordinate(ctx context.Context, sc scenario.Scenario, nodes int64, out string, progress func(record.Progress)) (record.Summary, error) {
+	began := time.Now()
+	sc.Slot = cmp.Or(sc.Slot, lanSlot)
+	p, err := plan.Compile(sc, nil)
+	switch {
+	case err != nil:
+	case len(sc.Arrivals)+len(sc.Jam) > 0:
+		err = scenario.Errorf("a coordinator by hand takes no arrivals or attacks: start each node and jammer on its host")
+	case nodes < 1 || nodes > scenario.MaxSources:
+		err = scenario.Errorf("--nodes says how many nodes to wait for: want a whole number from 1 to %d", scenario.MaxSources)
+	case p.Protocol.Rules == nil:
+		err = scenario.Errorf("protocol %s: a run by hand needs a built-in one", p.Scenario.Protocol)
+	case out != "":
+		err = recorder.Vacant(out)
+	}
+	if err != nil {
+		return record.Summary{}, err
+	}
+	p.Bound(int64(time.Hour / sc.Slot))
+
+	var summary record.Summary
+	err = s.config().Coordinator(p, func(link wire.Link, config coordinator.Config, host record.Host) error {
+		dir, err := createRecord(out, p)
+		if err != nil {
+			return err
+		}
+		k, err := keeper.Open(dir, p, host, began)
+		if err != nil {
+			return err
+		}
+		commands := make(chan coordinator.Command, 2)
+		commands <- coordinator.Command{Verb: coordinator.Begin}
+		defer context.AfterFunc(ctx, func() { close(commands) })()
+		var lost error
+		config.Guests = nodes
+		err = coordinator.Run(link, config, coordinator.Local(commands, func(r *coordinator.Report) error {
+			if r.Lost != 0 {
+				lost = fmt.Errorf("node %d is lost: station %d has not answered for %v", r.LostNode, r.Lost, station.Patience)
+			}
+			err := k.Take(r)
+			if progress != nil {
+				progress(k.Progress())
+			}
+			return err
+		}))
+		summary, err = k.Close(cmp.Or(err, lost))
+		return err
+	})
+	return summary, err
+}
+
+// Node joins a run as one node, with the coordinator's protocol, and returns
+// once its message is delivered.
+func (s Site) Node(ctx context.Context) (Delivery, error) {
+	var result Delivery
+	err := s.config().Station(ctx, wire.RoleNode, "", func(st *station.Station) error {
+		p, _, err := plan.BuildProtocol(st.Protocol())
+		if err != nil || p.Rules == nil {
+			return fmt.Errorf("the coordinator runs the protocol %q, which this slotlab lacks", st.Protocol())
+		}
+		d, err := node.Deliver(st, p.Rules)
+		if errors.Is(err, station.ErrEnded) {
+			return fmt.Errorf("the message is not delivered: %w", err)
+		} else if err != nil {
+			return err
+		}
+		result = Delivery{
+			Node: int64(d.Node), Arrival: d.Arrival, Slot: d.Slot, Transmissions: d.Sent, Missed: d.Missed,
+			ClockErrorSeconds: st.ClockError().Seconds(),
+		}
+		return st.Linger()
+	})
+	return result, err
+}
+
+// Jam joins a run as a jammer. It returns when the attack has lasted that long
+// (0 has no limit), or has ended by itself, with the run, or because ctx has.
+func (s Site) Jam(ctx context.Context, spec string, length time.Duration) error {
+	a, err := plan.BuildAttack(spec, plan.Files{})
+	switch {
+	case err != nil:
+		return err
+	case a.Plan.Attack == nil || a.Senses():
+		return scenario.Errorf("attack %s needs a lab that slotlab run started", spec)
+	case len(a.Spec.String()) > wire.MaxText:
+		return scenario.Errorf("attack %s is longer than the limit of %d bytes", spec, wire.MaxText)
+	}
+	err = s.config().Station(ctx, wire.RoleJammer, a.Spec.String(), func(st *station.Station) error {
+		task, err := st.Await()
+		if err != nil {
+			return err
+		}
+		if slots := task.Beacon.Schedule.Slots(length); slots > 0 {
+			a.Plan.Length = min(cmp.Or(a.Plan.Length, slots), slots)
+		}
+		return jammer.Run(st, a.Plan)
+	})
+	if errors.Is(err, station.ErrEnded) {
+		return nil
+	}
+	return err
+}
