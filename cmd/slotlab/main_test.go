@@ -147,7 +147,11 @@ func (b *buffer) String() string {
 }
 
 func (u user) prepare(program string, args ...string) *job {
-	ctx, cancel := context.WithTimeout(context.Background(), limit)
+	return u.prepareWithin(limit, program, args...)
+}
+
+func (u user) prepareWithin(d time.Duration, program string, args ...string) *job {
+	ctx, cancel := context.WithTimeout(context.Background(), d)
 	j := &job{user: u, cmd: exec.CommandContext(ctx, program, args...)}
 	j.cmd.Dir, j.cmd.Stdout, j.cmd.Stderr, j.cmd.WaitDelay = u.dir, &j.stdout, &j.stderr, limit
 	j.cmd.Env = append(os.Environ(), "XDG_RUNTIME_DIR="+u.dir, "TMPDIR="+u.dir)

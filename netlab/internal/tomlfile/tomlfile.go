@@ -6,6 +6,7 @@
 package tomlfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -63,6 +64,7 @@ func Parse(data []byte) ([]Entry, error) {
 	p.Reset([]byte(decoded))
 	var entries []Entry
 	table, lines := "", map[string]int{}
+	empty := 0 // the line of a table that has had no key
 	for p.NextExpression() {
 		node := p.Expression()
 		var parts []string
@@ -72,10 +74,11 @@ func Parse(data []byte) ([]Entry, error) {
 		}
 		key := strings.ReplaceAll(strings.ToLower(strings.Join(parts, ".")), "-", "_")
 		if node.Kind != unstable.KeyValue {
-			table = key + "."
+			table, empty = key+".", cmp.Or(empty, line)
 			continue
 		}
 		e := Entry{Key: table + key, Line: line}
+		empty = 0
 		if first, twice := lines[e.Key]; twice {
 			return nil, fmt.Errorf("line %d: %s is already set on line %d", line, e.Key, first)
 		}
@@ -83,6 +86,9 @@ func Parse(data []byte) ([]Entry, error) {
 			return nil, fmt.Errorf("line %d: %s: %w", line, e.Key, err)
 		}
 		entries, lines[e.Key] = append(entries, e), line
+	}
+	if empty != 0 {
+		return nil, fmt.Errorf("line %d: the table is empty", empty)
 	}
 	return entries, p.Error()
 }
