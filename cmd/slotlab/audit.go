@@ -55,10 +55,8 @@ func printAudit(w io.Writer, s record.Summary) error {
 	switch missing := s.NotHeld(); {
 	case s.Lab != nil:
 		fmt.Fprintf(&b, "Fidelity is %s.\n", s.Fidelity)
-		if c := s.Audit.Causes; s.WrongSlots > 0 {
-			fmt.Fprintf(&b, "Causes: %s %d, %s %d, %s %d, %s %d, %s %d.\n",
-				record.LateFrame, c.LateFrame, record.NeverSent, c.NeverSent, record.LateAnnouncement, c.LateAnnouncement,
-				record.SocketOverflow, c.SocketOverflow, record.LateJammer, c.LateJammer)
+		if s.WrongSlots > 0 {
+			fmt.Fprintf(&b, "Causes: %v.\n", s.Audit.Causes)
 		}
 		for _, wrong := range s.Audit.First {
 			fmt.Fprintf(&b, "  slot %s\n", describeWrong(wrong))

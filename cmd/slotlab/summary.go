@@ -124,11 +124,5 @@ func describeEnding(s record.Summary) string {
 }
 
 func describeWrong(w record.WrongSlot) string {
-	name := func(node int64) string {
-		if node == 0 {
-			return "nobody"
-		}
-		return fmt.Sprint("node ", node)
-	}
-	return fmt.Sprintf("%d: %s won, and in the model %s (%s)", w.Slot, name(w.Real), name(w.Model), w.Cause)
+	return fmt.Sprintf("%d: %s won, and in the model %s (%s)", w.Slot, record.NodeName(w.Real), record.NodeName(w.Model), w.Cause)
 }

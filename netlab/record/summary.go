@@ -6,6 +6,7 @@
 package record
 
 import (
+	"fmt"
 	"strings"
 
 	"slotlab/node/wire"
@@ -157,6 +158,19 @@ type Causes struct {
 	LateAnnouncement int64 `json:"late_announcement"`
 	SocketOverflow   int64 `json:"socket_overflow"`
 	LateJammer       int64 `json:"late_jammer"`
+}
+
+func (c Causes) String() string {
+	return fmt.Sprintf("%s %d, %s %d, %s %d, %s %d, %s %d", LateFrame, c.LateFrame, NeverSent, c.NeverSent,
+		LateAnnouncement, c.LateAnnouncement, SocketOverflow, c.SocketOverflow, LateJammer, c.LateJammer)
+}
+
+// NodeName returns "node 7", or "nobody" for 0.
+func NodeName(node int64) string {
+	if node == 0 {
+		return "nobody"
+	}
+	return fmt.Sprint("node ", node)
 }
 
 // A WrongSlot is one disagreement with the model. Node 0 is nobody.

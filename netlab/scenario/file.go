@@ -40,6 +40,19 @@ func Load(path string) (Scenario, error) {
 	return s.Anchor(filepath.Dir(path))
 }
 
+// Set gives a key of the file a value, or a list of them. Nodes and arrivals add
+// to those that the scenario has.
+func (s *Scenario) Set(key string, values ...string) error {
+	e := tomlfile.Entry{Key: key, Value: tomlfile.Value{IsList: true}}
+	for _, v := range values {
+		e.Value.List = append(e.Value.List, tomlfile.Value{Scalar: v})
+	}
+	if len(values) == 1 {
+		e.Value = e.Value.List[0]
+	}
+	return s.set(e)
+}
+
 func (s *Scenario) set(e tomlfile.Entry) (err error) {
 	var specs []string
 	var number int64

@@ -79,18 +79,11 @@ func (a *Auditor) check(e *event.Event) error {
 		}
 		if e.Senders != int64(len(frames)) || e.ID != winner {
 			return fmt.Errorf("it is recorded with %d senders and winner %s, but its frames give %d and %s",
-				e.Senders, nodeName(e.ID), len(frames), nodeName(winner))
+				e.Senders, record.NodeName(e.ID), len(frames), record.NodeName(winner))
 		}
 	default:
 	}
 	return nil
-}
-
-func nodeName(node int64) string {
-	if node == 0 {
-		return "nobody"
-	}
-	return fmt.Sprint(node)
 }
 
 // Advance accounts for the slots through the given one.

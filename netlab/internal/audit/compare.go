@@ -67,7 +67,7 @@ func describeSlot(s record.Slot) string {
 	if s.Slot == 0 {
 		return "no more rows"
 	}
-	return fmt.Sprintf("slot %d (%d senders, jammed %t, winner %s)", s.Slot, s.Senders, s.Jammed, nodeName(s.Winner))
+	return fmt.Sprintf("slot %d (%d senders, jammed %t, winner %s)", s.Slot, s.Senders, s.Jammed, record.NodeName(s.Winner))
 }
 
 // sameFindings holds summary.json against what the rows give.

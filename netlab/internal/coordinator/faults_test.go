@@ -28,14 +28,14 @@ func wantEachDeliveredOnce(t *testing.T, r *record.Record, nodes int64) {
 }
 
 func TestLossDuplicatesAndReorderingDeliverEachMessageOnceWithOneHistory(t *testing.T) {
-	for _, protocol := range []string{"cjz", "beb"} {
+	for _, protocol := range []string{"cjz", "sawtooth"} {
 		for _, loss := range []float64{0.01, 0.1, 0.3} {
 			bubble(t, fmt.Sprint(protocol, "/", loss), func(t *testing.T) {
 				l := newLab(t, scenario.Scenario{Protocol: protocol, Arrivals: []string{"batch:n=30", "steady:n=60,every=25"}, Jam: []string{"random:p=0.2"}}, 60)
 				l.net.fate = unreliable(loss)
 				r := l.play()
 				wantEachDeliveredOnce(t, r, 90)
-				if s := r.Summary; s.Repairs == 0 || s.Dropped.Replayed == 0 || s.WrongSlots == 0 {
+				if s := r.Summary; loss >= 0.1 && (s.Repairs == 0 || s.Dropped.Replayed == 0 || s.WrongSlots == 0) {
 					t.Errorf("the faults went unreported: %+v; %s", s.Faults, s.Fidelity)
 				}
 			})

@@ -10,6 +10,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -124,7 +125,7 @@ func writeSummary(dir string, s record.Summary) error {
 
 // Replace writes a file so that a reader sees either the old or the new, whole.
 func Replace(path string, data []byte) error {
-	draft := path + ".new"
+	draft := fmt.Sprintf("%s.%x.new", path, rand.Uint32()) // the shards of a sweep write the same file
 	if err := os.WriteFile(draft, data, 0o666); err != nil {
 		_ = os.Remove(draft) // it may never have been made
 		return err

@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"math"
 	"os"
 	"slices"
 	"strconv"
@@ -43,10 +44,10 @@ func (r *Row) Int(column int) int64 {
 	return n
 }
 
-// Float returns a number, or 0 for an empty field.
+// Float returns a number, or NaN for an empty field.
 func (r *Row) Float(column int) float64 {
 	if r.Text(column) == "" {
-		return 0
+		return math.NaN()
 	}
 	f, err := strconv.ParseFloat(r.Text(column), 64)
 	if err != nil {

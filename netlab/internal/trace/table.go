@@ -75,7 +75,7 @@ func (t *table) findDelimiter(decimal string) error {
 	var sample []cell
 	for i := len(t.lines) - 1; i >= 0 && len(sample) < sampleRows; i-- {
 		if t.lines[i] != "" {
-			sample = append(sample, cell{i + 1, strings.TrimSpace(quotedText().ReplaceAllString(t.lines[i], "0"))})
+			sample = append(sample, cell{i + 1, strings.TrimSpace(quotedText().ReplaceAllString(t.lines[i], "0.0"))})
 		}
 	}
 	slices.Reverse(sample)

@@ -1,0 +1,29 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"slotlab/netlab/report"
+)
+
+func newReport() *cobra.Command {
+	return &cobra.Command{
+		Use:   "report DIR",
+		Short: "Draw a record or a sweep",
+		Long: `Write DIR/report.html, one page that opens offline, and each figure as SVG under
+DIR/figures. DIR is the record of a run, or the folder of a sweep. The path of
+the page is printed.`,
+		Example: `  slotlab run --out demo && xdg-open "$(slotlab report demo)"`,
+		GroupID: groupExperiment,
+		Args:    takes(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			path, err := report.Write(cmd.Context(), args[0])
+			if err == nil {
+				_, err = fmt.Fprintln(cmd.OutOrStdout(), path)
+			}
+			return err
+		},
+	}
+}

@@ -1,0 +1,113 @@
+package grid
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"slotlab/netlab/internal/spec"
+	"slotlab/netlab/internal/tomlfile"
+	"slotlab/netlab/record"
+	"slotlab/netlab/scenario"
+)
+
+// point builds the scenario of one cell.
+func (g *Grid) point(index int) (Point, error) {
+	p := Point{Values: g.Values(index), Mode: record.Simulated, Scenario: scenario.Default()}
+	entries := slices.Clone(g.template)
+	for i, a := range g.Axes {
+		// An axis named after a scenario key sets it, unless it is used by name.
+		if isKey(a.Name) && !g.uses(a.Name) {
+			entries = slices.DeleteFunc(entries, func(e tomlfile.Entry) bool { return e.Key == a.Name })
+			entries = append(entries, g.axes[i][slices.Index(a.Values, p.Values[i])])
+		}
+	}
+	// The base comes first, and then the arrivals that replace its own.
+	slices.SortStableFunc(entries, func(a, b tomlfile.Entry) int { return slices.Index(keys(), a.Key) - slices.Index(keys(), b.Key) })
+	replaced := false
+	for _, e := range entries {
+		texts, err := g.fill(e, p.Values)
+		if (e.Key == "nodes" || e.Key == "arrivals") && !replaced {
+			p.Scenario.Arrivals, replaced = nil, true
+		}
+		if err == nil {
+			err = g.apply(&p, e.Key, texts)
+		}
+		if err != nil {
+			return p, g.fault(e, err)
+		}
+	}
+	if len(p.Scenario.Arrivals) == 0 {
+		return p, scenario.Errorf("%s: the sweep has no nodes; give it nodes, arrivals or a scenario", g.path)
+	}
+	var err error
+	p.Scenario, err = p.Scenario.Anchor(filepath.Dir(g.path))
+	return p, err
+}
+
+// fill returns an entry's values with the placeholders replaced, and without
+// any that say "none".
+func (g *Grid) fill(e tomlfile.Entry, values []string) ([]string, error) {
+	texts, err := e.Texts()
+	for i, text := range texts {
+		texts[i] = g.placeholder.ReplaceAllStringFunc(text, func(match string) string {
+			value, failure := g.evaluate(match, values)
+			err = cmp.Or(err, failure)
+			return value
+		})
+	}
+	return slices.DeleteFunc(texts, func(text string) bool { return text == "" || strings.EqualFold(text, "none") }), err
+}
+
+func (g *Grid) apply(p *Point, key string, texts []string) (err error) {
+	switch one := strings.Join(texts, ","); key {
+	case "mode":
+		if p.Mode = record.Mode(strings.ToLower(one)); p.Mode != record.Simulated && p.Mode != record.Real {
+			err = spec.Unknown("mode", one, []string{string(record.Simulated), string(record.Real)})
+		}
+	case "scenario":
+		if !filepath.IsAbs(one) {
+			one = filepath.Join(filepath.Dir(g.path), one)
+		}
+		p.Scenario, err = scenario.Load(one)
+	default:
+		err = p.Scenario.Set(key, texts...)
+	}
+	return err
+}
+
+func factors(match string) []string {
+	return strings.Split(strings.ToLower(strings.NewReplacer(" ", "", "{", "", "}", "").Replace(match)), "*")
+}
+
+func (g *Grid) uses(name string) bool {
+	for _, e := range slices.Concat(g.template, slices.Concat(g.axes...)) {
+		texts, _ := e.Texts() // a fault shows when the entry is used
+		for _, match := range g.placeholder.FindAllString(strings.Join(texts, " "), -1) {
+			if slices.Contains(factors(match), name) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (g *Grid) evaluate(match string, values []string) (string, error) {
+	names, product := factors(match), 1.0
+	for _, factor := range names {
+		if i := g.AxisIndex(factor); i >= 0 {
+			if factor = values[i]; len(names) == 1 {
+				return factor, nil
+			}
+		}
+		number, err := strconv.ParseFloat(factor, 64)
+		if err != nil {
+			return "", fmt.Errorf("%s: %q is neither a number nor a key of the grid", match, factor)
+		}
+		product *= number
+	}
+	return strconv.FormatFloat(product, 'g', 12, 64), nil
+}

@@ -1,0 +1,92 @@
+// Package report draws a record or a sweep: one page that opens offline, and
+// each figure as SVG for papers.
+//
+// Of slotlab, the package imports netlab's internal packages and protocol.
+package report
+
+import (
+	"bytes"
+	"context"
+	_ "embed" // for the page
+	"errors"
+	"html/template"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"syscall"
+
+	"slotlab/netlab/internal/grid"
+	"slotlab/netlab/internal/recorder"
+	"slotlab/netlab/record"
+)
+
+// What a report writes into the folder that it draws.
+const (
+	PageFile  = "report.html"
+	FigureDir = "figures"
+)
+
+//go:embed page.html
+var pageTemplate string
+
+// A page is what either kind of report has to say.
+type page struct {
+	Title    string
+	Facts    [][2]string // a name and its text
+	Warnings []string
+	Tiles    [][2]string // a number and what it is
+	Figures  []figure
+	Tables   []table
+}
+
+type figure struct {
+	Name string // of its file
+	svg  []byte
+}
+
+// Inline returns the figure for the page. Package chart has escaped its text.
+func (f figure) Inline() template.HTML { return template.HTML(f.svg) }
+
+type table struct {
+	Title, Note string
+	Header      []string
+	Rows        [][]string
+}
+
+// Write draws the record or sweep in dir, and returns the path of the page.
+func Write(ctx context.Context, dir string) (string, error) {
+	p, err := draw(ctx, dir)
+	if err != nil {
+		return "", err
+	}
+	layout, err := template.New(PageFile).Parse(pageTemplate)
+	var html bytes.Buffer
+	if err == nil {
+		err = layout.Execute(&html, p)
+	}
+	if err == nil {
+		err = os.MkdirAll(filepath.Join(dir, FigureDir), 0o777)
+	}
+	for i := 0; i < len(p.Figures) && err == nil; i++ {
+		err = recorder.Replace(filepath.Join(dir, FigureDir, p.Figures[i].Name+".svg"), p.Figures[i].svg)
+	}
+	if err != nil {
+		return "", err
+	}
+	path := filepath.Join(dir, PageFile)
+	return path, recorder.Replace(path, html.Bytes())
+}
+
+func draw(ctx context.Context, dir string) (page, error) {
+	design, err := grid.ReadDesign(dir)
+	if err == nil {
+		return drawSweep(dir, design)
+	} else if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ENOTDIR) {
+		return page{}, err
+	}
+	r, err := record.Open(dir)
+	if err != nil {
+		return page{}, err
+	}
+	return drawRun(ctx, r)
+}

@@ -1,0 +1,163 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"slotlab/netlab/internal/audit"
+	"slotlab/netlab/internal/chart"
+	"slotlab/netlab/internal/event"
+	"slotlab/netlab/internal/plan"
+	"slotlab/netlab/internal/sim"
+	"slotlab/netlab/record"
+)
+
+func whole(n int64) string { return chart.Number(float64(n), 3) }
+
+func drawRun(ctx context.Context, r *record.Record) (page, error) {
+	p, err := plan.Compile(r.Scenario, nil)
+	if err != nil {
+		return page{}, err
+	}
+	s := r.Summary
+	out := headline(s)
+	c, lives := newCourse(s.Slots), newLives(p)
+	for n, err := range r.Nodes() {
+		if err != nil {
+			return out, err
+		}
+		_ = c.Node(n) // a course takes anything
+		lives.node(n, s.Slots)
+	}
+	for slot, err := range r.Slots() {
+		if err != nil {
+			return out, err
+		}
+		_ = c.Slot(slot)
+		lives.slot(slot)
+	}
+
+	rates := []chart.Series{c.rate("simulator", s.SlotSeconds)}
+	var offsets []figure
+	if s.Lab != nil {
+		if rates[0].Name = "real lab"; len(p.Opaque()) == 0 && s.Slots > 0 {
+			model := newCourse(s.Slots)
+			p.Bound(s.Slots)
+			if _, err := sim.Run(ctx, p, sim.Options{Sink: model}); err != nil {
+				return out, err
+			}
+			rates = append(rates, model.rate("simulator, with the same scenario and seed", s.SlotSeconds))
+			rates[1].Dashed = true
+		}
+		f, err := drawOffsets(r, lives)
+		if err != nil {
+			return out, err
+		}
+		offsets, out.Tables = []figure{f}, []table{auditTable(s)}
+		if _, err := audit.Check(ctx, r); err != nil {
+			out.Warnings = append(out.Warnings, "This record fails the audit: "+err.Error())
+		}
+	}
+	out.Figures = append([]figure{
+		{"backlog", c.backlog().SVG()},
+		{"throughput", chart.Lines{
+			Title: "Wall-clock throughput", X: chart.Axis{Label: "time (s)"}, Y: chart.Axis{Label: "messages per second"}, Series: rates,
+			Note: fmt.Sprintf("Slots of %v, averaged over %s at a time.", p.Scenario.Slot, whole(c.width*ratePool)),
+		}.SVG()},
+		{"timeline", lives.timeline(c).SVG()},
+		{"latency", c.latency(s).SVG()},
+	}, offsets...)
+	return out, ctx.Err()
+}
+
+func headline(s record.Summary) page {
+	list := func(specs []string) string {
+		if len(specs) == 0 {
+			return "none"
+		}
+		return strings.Join(specs, " + ")
+	}
+	name, _, _ := strings.Cut(s.Protocol, ":")
+	p := page{
+		Title: fmt.Sprintf("%s in the simulator: %s of %s delivered", name, whole(s.Delivered), whole(s.Arrived)),
+		Facts: [][2]string{
+			{"protocol", s.Protocol}, {"arrivals", list(s.Arrivals)}, {"jamming", list(s.Jam)}, {"seed", fmt.Sprint(s.Seed)},
+			{"slots", fmt.Sprintf("%s, of which %s active and %s jammed", whole(s.Slots), whole(s.ActiveSlots), whole(s.JammedSlots))},
+			{"paper's bound", fmt.Sprintf("active slots ≤ %.2f (n f + d g) throughout", s.BoundConstant)},
+		},
+		Tiles: [][2]string{
+			{fmt.Sprintf("%.3f", s.Throughput), "messages per active slot"},
+			{whole(s.Latency.P50), "slots of median latency"},
+			{chart.Number(float64(s.Transmissions)/float64(max(1, s.Arrived)), 3), "transmissions per node"},
+		},
+	}
+	if !s.Complete {
+		p.Warnings = append(p.Warnings, strings.TrimSpace(fmt.Sprintf("The run is incomplete (ended: %s). %s", s.Ended, s.Error)))
+	}
+	for _, attack := range s.OutsideModel {
+		p.Warnings = append(p.Warnings, attack+" senses the current slot, and is outside the paper's model.")
+	}
+	if s.Lab == nil {
+		return p
+	}
+	p.Title = strings.Replace(p.Title, "the simulator", "the real lab", 1)
+	p.Tiles = append([][2]string{{chart.Number(s.MessagesPerSecond, 4), "messages per second"}}, p.Tiles...)
+	p.Tiles = append(p.Tiles, [2]string{fmt.Sprintf("%.2f%%", 100*audit.WrongShare(s)), "of active slots wrong"})
+	p.Facts = append(p.Facts, [2]string{"fidelity", s.Fidelity}, [2]string{"host", fmt.Sprintf(
+		"%d node processes on %s; %d CPUs, Linux %s, clock %s (%s); real-time priority %t, cores kept awake %t",
+		s.Host.Processes, s.Host.Net, s.Host.CPUs, s.Host.Kernel, s.Host.Clock, s.Host.ClockSource, s.Host.RealTime, s.Host.CoresAwake)})
+	if audit.WrongShare(s) > audit.Faithful {
+		p.Warnings = append(p.Warnings, "Fidelity is "+s.Fidelity+".")
+	}
+	return p
+}
+
+func auditTable(s record.Summary) table {
+	t := table{Title: "Audit", Note: "Fidelity is " + s.Fidelity + ".", Header: []string{"slot", "real winner", "model's winner", "cause"}}
+	if s.WrongSlots > 0 {
+		t.Note += fmt.Sprintf(" Causes: %v. The first wrong slots:", s.Audit.Causes)
+	}
+	for _, w := range s.Audit.First {
+		t.Rows = append(t.Rows, []string{whole(w.Slot), record.NodeName(w.Real), record.NodeName(w.Model), string(w.Cause)})
+	}
+	return t
+}
+
+// drawOffsets shows where in its slot each frame came, and passes the frames on.
+func drawOffsets(r *record.Record, lives *lives) (figure, error) {
+	const bins, reach = 60, 1.2 // in slots; the last bin takes all that is later
+	slot := r.Summary.SlotSeconds * 1e6
+	var frames, announcements [bins]float64
+	var frameCount, announcementCount float64
+	for e, err := range event.Read(r) {
+		if err != nil {
+			return figure{}, err
+		}
+		bin := max(0, min(bins-1, int(float64(e.Offset)/float64(time.Microsecond)/(slot*reach)*bins)))
+		switch e.Kind {
+		case event.Frame, event.Late:
+			frames[bin]++
+			frameCount++
+			lives.frame(e)
+		case event.Announce:
+			announcements[bin]++
+			announcementCount++
+		default:
+		}
+	}
+	series := func(name string, counts [bins]float64, total float64) chart.Series {
+		s := chart.Series{Name: fmt.Sprintf("%s (%s)", name, chart.Number(total, 3)), Steps: true}
+		for i := range bins + 1 {
+			s.Points = append(s.Points, chart.Point{X: float64(i) * slot * reach / bins, Y: 100 * counts[min(i, bins-1)] / max(1, total)})
+		}
+		return s
+	}
+	return figure{"offsets", chart.Lines{
+		Title: "Where in the slot frames arrived", Note: fmt.Sprintf("A slot lasts %s µs. The last bin also has everything later.", chart.Number(slot, 4)),
+		X: chart.Axis{Label: "time after the slot's boundary (µs)"}, Y: chart.Axis{Label: "share in each bin (%)"},
+		Series: []chart.Series{series("nodes' frames received", frames, frameCount), series("successes announced", announcements, announcementCount)},
+		Bands:  []chart.Band{{From: r.Summary.Host.CutoffSeconds * 1e6, To: slot * reach, Strength: 0.5}}, BandName: "after the cut-off",
+	}.SVG()}, nil
+}

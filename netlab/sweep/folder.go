@@ -1,0 +1,199 @@
+package sweep
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"slotlab/netlab/internal/grid"
+	"slotlab/netlab/internal/plan"
+	"slotlab/netlab/internal/recorder"
+	"slotlab/netlab/internal/rows"
+	"slotlab/netlab/internal/sim"
+	"slotlab/netlab/internal/spec"
+	"slotlab/netlab/record"
+	"slotlab/netlab/scenario"
+)
+
+// Each shard appends its finished runs to a journal of its own, so shards on
+// several machines need no lock.
+const (
+	journalDir  = "shards"
+	journalName = "%d-of-%d.jsonl"
+)
+
+// open checks every point of a sweep file before it touches the folder.
+func open(file string, o Options) (*sweep, error) {
+	if o.Out == "" {
+		return nil, scenario.Errorf("a sweep needs a folder: give --out DIR")
+	}
+	g, err := grid.Load(file)
+	if err != nil {
+		return nil, err
+	}
+	if o.Seeds > 0 {
+		g.Seeds = g.Seeds[:min(o.Seeds, len(g.Seeds))]
+	}
+	s, files := &sweep{Grid: g, dir: o.Out}, plan.Files{}
+	for _, point := range g.Points {
+		p, err := plan.Compile(point.Scenario, files)
+		if err == nil && point.Mode == record.Simulated && len(p.Opaque()) > 0 {
+			err = sim.Prepare(p)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: at %q: %w", file, point.Values, err)
+		}
+		s.plans = append(s.plans, p)
+	}
+	s.Fingerprint = s.fingerprint(files)
+	if err := s.claim(); err != nil {
+		return nil, err
+	}
+	return s, s.readJournals()
+}
+
+// fingerprint goes by the contents of traces and not their paths, which may
+// differ from one machine to the next.
+func (s *sweep) fingerprint(files plan.Files) string {
+	sums := map[string]string{}
+	for path, data := range files {
+		sums[path] = fmt.Sprintf("%x", sha256.Sum256(data))
+	}
+	hash := sha256.New()
+	fmt.Fprintln(hash, s.Seeds)
+	for i, p := range s.plans {
+		given := s.Points[i].Scenario
+		fmt.Fprintln(hash, s.Points[i].Mode, p.Scenario.Protocol, given.Slot, given.MaxSlots, given.MinSlots, len(given.Jam))
+		for _, text := range slices.Concat(p.Scenario.Arrivals, p.Scenario.Jam) {
+			parsed, _ := spec.Parse(text) // it has compiled
+			if path, ok := parsed.Get(spec.FileKey); ok {
+				parsed = parsed.With(spec.FileKey, sums[path])
+			}
+			fmt.Fprintln(hash, parsed)
+		}
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil)[:8])
+}
+
+// claim writes the design, unless the folder holds something else.
+func (s *sweep) claim() error {
+	stored, err := grid.ReadDesign(s.dir)
+	switch entries, _ := os.ReadDir(s.dir); {
+	case err == nil && stored.Fingerprint != s.Fingerprint:
+		return s.occupied()
+	case err != nil && !errors.Is(err, fs.ErrNotExist):
+		return &scenario.Error{Err: err}
+	case err != nil && len(entries) > 0 && !exists(filepath.Join(s.dir, journalDir)):
+		return scenario.Errorf("%s is not empty and holds no sweep; choose another --out", s.dir)
+	}
+	data, err := json.MarshalIndent(s.Design, "", "  ")
+	if err == nil {
+		err = os.MkdirAll(filepath.Join(s.dir, journalDir), 0o777)
+	}
+	if err != nil {
+		return err
+	}
+	return recorder.Replace(filepath.Join(s.dir, grid.DesignFile), append(data, '\n'))
+}
+
+func (s *sweep) occupied() error {
+	return scenario.Errorf("%s holds a sweep with other runs, which is never overwritten; choose another --out", s.dir)
+}
+
+// An entry is a line of a journal.
+type entry struct {
+	Run         int            `json:"run"` // from 1
+	Fingerprint string         `json:"fingerprint"`
+	Summary     record.Summary `json:"summary"`
+}
+
+func journals(dir string) (names []string, err error) {
+	entries, err := os.ReadDir(filepath.Join(dir, journalDir))
+	for _, e := range entries {
+		if strings.HasSuffix(e.Name(), ".jsonl") {
+			names = append(names, e.Name())
+		}
+	}
+	return names, err
+}
+
+func (s *sweep) readJournals() error {
+	s.done = map[int]record.Summary{}
+	names, err := journals(s.dir)
+	for _, name := range names {
+		path := filepath.Join(s.dir, journalDir, name)
+		data, err := os.ReadFile(path)
+		if err != nil {
+			return err
+		}
+		// A last line with no end was cut short, or is being written.
+		lines := bytes.Split(data, []byte{'\n'})
+		for i, line := range lines[:len(lines)-1] {
+			var e entry
+			if err := json.Unmarshal(line, &e); err != nil {
+				return scenario.Errorf("%s: line %d: %w; delete the line to do its run again", path, i+1, err)
+			}
+			if e.Fingerprint != s.Fingerprint || e.Run < 1 || e.Run > s.Runs() {
+				return s.occupied()
+			}
+			s.done[e.Run-1] = e.Summary
+		}
+	}
+	return err
+}
+
+// shardCount returns the most parts that the sweep has been split into.
+func shardCount(dir string) (most int, err error) {
+	names, err := journals(dir)
+	for _, name := range names {
+		var shard, shards int
+		if _, err := fmt.Sscanf(name, journalName, &shard, &shards); err == nil {
+			most = max(most, shards)
+		}
+	}
+	return max(1, most), err
+}
+
+type journal struct {
+	file *os.File
+}
+
+func openJournal(dir string, shard, shards int) (journal, error) {
+	path := filepath.Join(dir, journalDir, fmt.Sprintf(journalName, shard, shards))
+	f, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_APPEND, 0o666)
+	if err != nil {
+		return journal{}, err
+	}
+	whole, err := rows.WholeLines(f)
+	if err == nil {
+		err = os.Truncate(path, whole)
+	}
+	if err != nil {
+		return journal{}, errors.Join(err, f.Close())
+	}
+	return journal{f}, nil
+}
+
+func (j journal) add(e entry) error { return json.NewEncoder(j.file).Encode(e) }
+
+// close need not report: a line that failed to reach the disk is a run to redo.
+func (j journal) close() { _ = j.file.Close() }
+
+func (s *sweep) writeResults() error {
+	summaries := make([]record.Summary, s.Runs())
+	for run := range summaries {
+		summaries[run] = s.done[run]
+	}
+	table, err := s.Table(summaries)
+	if err != nil {
+		return err
+	}
+	return recorder.Replace(filepath.Join(s.dir, grid.ResultsFile), table)
+}

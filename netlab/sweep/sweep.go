@@ -1,0 +1,193 @@
+// Package sweep runs a grid of scenarios, times seeds, into one table.
+// docs/sweeps.md describes the file and the folder.
+//
+// Of slotlab, the package imports netlab and what that may.
+package sweep
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"slotlab/netlab/internal/grid"
+	"slotlab/netlab/internal/plan"
+	"slotlab/netlab/internal/sim"
+	"slotlab/netlab/record"
+	"slotlab/netlab/scenario"
+)
+
+// Options are the choices of [Run].
+type Options struct {
+	Out string // the sweep's folder; a sweep that is already there is resumed
+	// Shard, from 1, is which of Shards equal parts to run. With no Shards, Run
+	// does all the runs and writes the results.
+	Shard, Shards int
+	Seeds         int // use only this many of the file's seeds; 0 uses all
+	Jobs          int // simulations at a time; 0 uses every core
+	Progress      func(Progress)
+}
+
+// Progress counts the runs of a sweep, or of its shard.
+type Progress struct {
+	Total, Done int
+	Resumed     int // done before this start
+	Incomplete  int // reached their slot limit
+}
+
+// A sweep is a grid with its folder.
+type sweep struct {
+	*grid.Grid
+	plans []*plan.Plan // by point
+	dir   string
+	done  map[int]record.Summary // by run, from 0
+}
+
+// Run does the runs of a sweep file that its folder lacks. Simulations share the
+// cores; real labs then run one at a time. If ctx ends, the finished runs are kept.
+func Run(ctx context.Context, file string, o Options) (Progress, error) {
+	shard, shards := max(1, o.Shard), max(1, o.Shards)
+	if shard > shards {
+		return Progress{}, scenario.Errorf("shard %d/%d: want I/N with I from 1 to N", shard, shards)
+	}
+	s, err := open(file, o)
+	if err != nil {
+		return Progress{}, err
+	}
+	j, err := openJournal(s.dir, shard, shards)
+	if err != nil {
+		return Progress{}, err
+	}
+	defer j.close()
+
+	var mutex sync.Mutex
+	var progress Progress
+	count := func(summary record.Summary) {
+		if progress.Done++; !summary.Complete {
+			progress.Incomplete++
+		}
+	}
+	todo := map[record.Mode][]int{}
+	for run := shard - 1; run < s.Runs(); run += shards {
+		if summary, ok := s.done[run]; ok {
+			count(summary)
+		} else {
+			mode := s.Points[run/len(s.Seeds)].Mode
+			todo[mode] = append(todo[mode], run)
+		}
+		progress.Total++
+	}
+	progress.Resumed = progress.Done
+	keep := func(run int, summary record.Summary) error {
+		mutex.Lock()
+		defer mutex.Unlock()
+		s.done[run] = summary
+		if count(summary); o.Progress != nil {
+			o.Progress(progress)
+		}
+		return j.add(entry{Run: run + 1, Fingerprint: s.Fingerprint, Summary: summary})
+	}
+	if o.Jobs <= 0 {
+		o.Jobs = runtime.GOMAXPROCS(0)
+	}
+	err = s.play(ctx, todo[record.Simulated], o.Jobs, keep)
+	if err == nil {
+		err = s.play(ctx, todo[record.Real], 1, keep)
+	}
+	if err == nil && o.Shards == 0 {
+		err = s.writeResults()
+	}
+	return progress, err
+}
+
+// play takes the runs in a scattered order, so that the time that those done
+// took is a fair guide to the rest.
+func (s *sweep) play(ctx context.Context, runs []int, jobs int, keep func(int, record.Summary) error) error {
+	scatter := func(run int) int { return int(uint32(run) * 2654435761 >> 1) }
+	slices.SortFunc(runs, func(a, b int) int { return scatter(a) - scatter(b) })
+	group, running := errgroup.WithContext(ctx)
+	group.SetLimit(jobs)
+	for _, run := range runs {
+		if running.Err() != nil {
+			break
+		}
+		group.Go(func() error {
+			summary, err := s.playOne(running, run)
+			switch {
+			case err != nil:
+				return fmt.Errorf("run %d %q: %w", run+1, s.Values(run/len(s.Seeds)), err)
+			case summary.Ended == record.Stopped:
+				return fmt.Errorf("run %d was stopped; start the sweep again to resume", run+1)
+			case summary.Ended == record.Interrupted:
+				return context.Canceled
+			}
+			return keep(run, summary)
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return ctx.Err()
+}
+
+func (s *sweep) playOne(ctx context.Context, run int) (record.Summary, error) {
+	point, seed := run/len(s.Seeds), s.Seeds[run%len(s.Seeds)]
+	if p := s.Points[point]; p.Mode == record.Real {
+		out := filepath.Join(s.dir, "records", fmt.Sprint(run+1))
+		// What an interrupted attempt left is kept, beside the new record.
+		for attempt := 2; exists(out); attempt++ {
+			out = filepath.Join(s.dir, "records", fmt.Sprintf("%d-%d", run+1, attempt))
+		}
+		p.Scenario.Seed = seed
+		return runLab(ctx, p.Scenario, out)
+	}
+	p := *s.plans[point]
+	p.Scenario.Seed = seed
+	if err := sim.Prepare(&p); err != nil {
+		return record.Summary{}, err
+	}
+	return sim.Run(ctx, &p, sim.Options{})
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
+
+// Merge writes the results of a sweep whose shards have all run into o.Out. It
+// fails, naming the shards, if any run is missing.
+func Merge(file string, o Options) (Progress, error) {
+	if !exists(filepath.Join(o.Out, grid.DesignFile)) {
+		return Progress{}, scenario.Errorf("%s holds no sweep to merge", o.Out)
+	}
+	s, err := open(file, o)
+	if err != nil {
+		return Progress{}, err
+	}
+	progress := Progress{Total: s.Runs(), Done: len(s.done), Resumed: len(s.done)}
+	for _, summary := range s.done {
+		if !summary.Complete {
+			progress.Incomplete++
+		}
+	}
+	if progress.Done == progress.Total {
+		return progress, s.writeResults()
+	}
+	shards, err := shardCount(s.dir)
+	var missing []string
+	for shard := range shards {
+		for run := shard; run < s.Runs(); run += shards {
+			if _, ok := s.done[run]; !ok {
+				missing = append(missing, fmt.Sprintf("%d/%d", shard+1, shards))
+				break
+			}
+		}
+	}
+	return progress, errors.Join(err, fmt.Errorf("%d of %d runs are missing, from the shards %v", progress.Total-progress.Done, progress.Total, missing))
+}
