@@ -25,7 +25,7 @@ func benchmark(b *testing.B, s scenario.Scenario) {
 }
 
 func BenchmarkBatch(b *testing.B) {
-	for _, protocol := range []string{"cjz", "sawtooth"} {
+	for _, protocol := range []string{"cjz", "sawtooth", "dither"} {
 		for _, n := range []int64{10_000, 100_000, 1_000_000} {
 			b.Run(fmt.Sprint(protocol, "/", n), func(b *testing.B) {
 				benchmark(b, scenario.Scenario{Protocol: protocol, Arrivals: []string{scenario.Batch(n)}, Seed: 1})

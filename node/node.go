@@ -62,13 +62,35 @@ type life struct {
 	last     int64 // the slot of the latest frame sent
 }
 
+// A node of a chorus is concerned by every success, and waking them all each time
+// would be the lab's whole cost. But a success only nudges its next send, so it
+// sleeps through this share of the wait, if that is at least dozeSlots, and then
+// catches up. The audit counts the rare send that moves further than that.
+const (
+	dozeShare = 0.4
+	dozeSlots = 2
+)
+
+// wait sleeps until the next send or until news of interest, and reads the news.
+func (n *life) wait(watch wire.Lanes) error {
+	if n.station.Delivered() { // only the rest of the history is missing
+		return n.station.Wait(slotclock.Forever, watch)
+	}
+	now := n.schedule.At(n.station.Now())
+	if doze := int64(dozeShare * float64(n.next-now)); doze >= dozeSlots && n.driver.Following() {
+		// Half-way through a slot, its senders are done and its news is yet to come.
+		if err := n.station.Wait(n.schedule.Start(now+doze).Add(n.schedule.Cutoff/2), 0); err != nil {
+			return err
+		}
+		return n.station.Read(watch)
+	}
+	return n.station.Wait(n.schedule.Start(n.next), watch)
+}
+
 // step sleeps until the next send or news, and acts on it.
 func (n *life) step() error {
-	deadline, watch := n.schedule.Start(n.next), wire.Carrying(n.driver.Interest())
-	if n.station.Delivered() {
-		deadline = slotclock.Forever // only the rest of the history is missing
-	}
-	if err := n.station.Wait(deadline, watch); err != nil {
+	watch := wire.Carrying(n.driver.Interest())
+	if err := n.wait(watch); err != nil {
 		return err
 	}
 	if err := n.hear(); err != nil {

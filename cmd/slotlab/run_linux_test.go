@@ -113,7 +113,7 @@ func TestRealTracesDeliverEachMessageOnce(t *testing.T) {
 // A stall may make a slot wrong, so this asserts what holds regardless: the two
 // runs agree up to the first wrong slot, and so wholly if there is none.
 func TestARealRunIsTheSimulatorsUpToItsFirstWrongSlot(t *testing.T) {
-	for _, protocol := range []string{"cjz", "beb", "log", "loglog", "sawtooth", "polynomial", "harmonic", "backoff", "aloha:p=0.2"} {
+	for _, protocol := range []string{"cjz", "dither", "beb", "log", "loglog", "sawtooth", "polynomial", "harmonic", "backoff", "aloha:p=0.2"} {
 		t.Run(protocol, func(t *testing.T) {
 			t.Parallel()
 			u := newLabUser(t)

@@ -140,7 +140,7 @@ func (s *study) chooseX() {
 
 // label names a value, with its key if it is only a number or a short word.
 func (s *study) label(axis int, value string) string {
-	if name := s.Axes[axis].Name; !slices.Contains([]string{"protocol", "jam", "arrivals", "scenario"}, name) {
+	if name := s.Axes[axis].Name; !slices.Contains([]string{"protocol", "jam", "arrivals", "scenario", "attack"}, name) {
 		return name + "=" + value
 	}
 	return value

@@ -18,11 +18,16 @@ type Driver struct {
 	key    Key
 	before int64 // the global slot before the arrival
 	floor  int64 // the node's own slot that its next send must follow
+
+	follower *follower // nil unless the protocol is a Chorus
 }
 
 // Start makes d a fresh node of p, with the given number and arrival slot.
 func (d *Driver) Start(p Protocol, seed, node, arrival int64) {
 	*d = Driver{node: p.NewNode(), key: Key(seed).With(node), before: arrival - 1}
+	if chorus, ok := p.(Chorus); ok {
+		d.follower = &follower{chorus: chorus}
+	}
 	d.rand = *rand.New(&d.source)
 	d.key.With(0).seed(&d.source)
 }
@@ -36,6 +41,11 @@ func (d *Driver) Node() Node { return d.node }
 // Next draws the next send, or [Never]. It fails if the node breaks the
 // contract of [Node.Next].
 func (d *Driver) Next() (int64, error) {
+	if d.Following() {
+		for !d.step(&d.follower.drawn) {
+		}
+		return d.follower.drawn.slot, nil
+	}
 	slot := d.node.Next(&d.rand)
 	if slot >= horizon {
 		return Never, nil
@@ -49,6 +59,9 @@ func (d *Driver) Next() (int64, error) {
 
 // Interest returns the node's interest in terms of global slots.
 func (d *Driver) Interest() Interest {
+	if d.Following() {
+		return All
+	}
 	i := d.node.Interest() & All
 	if d.before&1 == 1 && (i == Odd || i == Even) {
 		return i ^ All
@@ -60,8 +73,15 @@ func (d *Driver) Interest() Interest {
 // whether the node restarted.
 func (d *Driver) Hear(s Success) bool {
 	own := s.Slot - d.before
-	if own < 1 || !d.node.Interest().Covers(own) || !d.node.Hear(Success{Slot: own, Payload: s.Payload}) {
+	if d.Following() {
+		if !d.follower.chorus.Follows(d.follower.cue.Payload, s.Payload) {
+			return false
+		}
+	} else if own < 1 || !d.node.Interest().Covers(own) || !d.node.Hear(Success{Slot: own, Payload: s.Payload}) {
 		return false
+	}
+	if d.follower != nil {
+		d.follow(s)
 	}
 	d.floor = own
 	d.key.With(s.Slot).seed(&d.source)
@@ -70,6 +90,9 @@ func (d *Driver) Hear(s Success) bool {
 
 // Payload returns the bytes that the node sends in slot.
 func (d *Driver) Payload(slot int64) Payload {
+	if d.Following() {
+		return d.Say(d.follower.cue, slot)
+	}
 	if speaker, ok := d.node.(Speaker); ok {
 		return speaker.Payload(slot-d.before, d.key.With(-slot))
 	}

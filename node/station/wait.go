@@ -30,7 +30,7 @@ func (s *Station) Wait(deadline slotclock.Time, watch wire.Lanes) error {
 	if err != nil {
 		return err
 	}
-	return s.read(ready)
+	return s.Read(ready)
 }
 
 // sweepDue is true from time to time, and before any repair is asked for: what
@@ -46,7 +46,7 @@ func (s *Station) sweepDue(now slotclock.Time) bool {
 }
 
 func (s *Station) sweep() error {
-	err := s.read(s.lanes | wire.Direct.Set())
+	err := s.Read(s.lanes | wire.Direct.Set())
 	s.swept = s.link.Now()
 	return err
 }
@@ -93,7 +93,8 @@ func (s *Station) keepHouse(now slotclock.Time) (slotclock.Time, error) {
 	return min(wake, s.swept.Add(s.longestSleep())), err
 }
 
-func (s *Station) read(lanes wire.Lanes) error {
+// Read takes in what has come on the lanes, without waiting.
+func (s *Station) Read(lanes wire.Lanes) error {
 	for lane := wire.Uplink; lane <= wire.Direct; lane++ {
 		for lanes.Has(lane) {
 			at, ok, err := s.link.Receive(lane, &s.in)

@@ -59,7 +59,7 @@ func TestALabWithoutFaultsIsTheSimulatorsRun(t *testing.T) {
 }
 
 func protocols() []string {
-	return []string{"cjz", "beb", "log", "loglog", "sawtooth", "polynomial", "harmonic", "backoff", "aloha:p=0.05"}
+	return []string{"cjz", "dither", "beb", "log", "loglog", "sawtooth", "polynomial", "harmonic", "backoff", "aloha:p=0.05"}
 }
 
 func TestAHostIsReusedWithFreshState(t *testing.T) {

@@ -40,6 +40,9 @@ type Crowd interface {
 
 // New returns an empty crowd, sized for about the given number of nodes.
 func New(p protocol.Protocol, seed, nodes int64) Crowd {
+	if chorus, ok := p.(protocol.Chorus); ok {
+		return newChoir(chorus, seed, nodes)
+	}
 	return newPlanner(p, seed, nodes)
 }
 

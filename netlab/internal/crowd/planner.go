@@ -24,6 +24,8 @@ type planner struct {
 	// listeners has the nodes of each interest.
 	listeners [protocol.All + 1][]Handle
 	hearing   []Handle
+	// adopt, if not nil, takes over each node that restarts.
+	adopt func(Handle)
 
 	wheel  []cell   // indexed by slot, modulo its length
 	marked []uint64 // a bit for each cell that may be in use
@@ -187,6 +189,11 @@ func (p *planner) Hear(payload protocol.Payload) (restarted bool) {
 		if m.driver.Hear(protocol.Success{Slot: p.open, Payload: payload}) {
 			p.unplan(h, m)
 			m.pending, m.quota, restarted = 0, 1, true
+			if p.adopt != nil {
+				m.visit = 0
+				p.adopt(h)
+				continue
+			}
 			p.plan(h, m)
 		}
 		p.enlist(h, m)
@@ -208,7 +215,7 @@ func (p *planner) Close() (int64, error) {
 
 // findNext scans the wheel, on which every node has at least its visit.
 func (p *planner) findNext() int64 {
-	if int(p.members.used) == len(p.members.free) {
+	if !slices.ContainsFunc(p.listeners[:], func(l []Handle) bool { return len(l) > 0 }) {
 		return protocol.Never
 	}
 	for slot := p.open + 1; ; {

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -65,6 +66,7 @@ func attacks() spec.Catalog[attackDef] {
 		}),
 		fixed("control", "adaptive: follows the successes to cjz's control channel", attack.Control{}),
 		fixed("data", "adaptive: follows the successes to cjz's data channel", attack.Data{}),
+		def("dither", "adaptive: reads dither's sending probabilities from the successes", againstDither),
 		def("reactive", "senses a sender within the slot: OUTSIDE the paper's model", func(a *spec.Args) attack.Attack {
 			return attack.Reactive{P: a.Float(param("p", "1", "the probability of jamming a busy slot"), 0, 1)}
 		}),
@@ -87,6 +89,16 @@ func periodic(a *spec.Args) attack.Attack {
 		a.Fail("burst=%d is longer than period=%d", p.Burst, p.Period)
 	}
 	return p
+}
+
+func againstDither(a *spec.Args) attack.Attack {
+	aims := []string{attack.AimEager: "eager", attack.AimShy: "shy", attack.AimAway: "away", attack.AimBest: "best"}
+	aim := a.Choice(param("aim", "eager", "the slots to jam: eager or shy (one sign), away (those that correct the estimate), or best"), aims...)
+	d := attack.Dither{Aim: attack.Aim(slices.Index(aims, aim)), Nodes: nodes(a, param("n", "", "the size of the batch, which away and best must know"))}
+	if d.Aim >= attack.AimAway && d.Nodes == 0 {
+		a.Fail("aim=%s needs n=, the size of the batch", aim)
+	}
+	return d
 }
 
 func noiseTrace(a *spec.Args) attackDef {

@@ -23,6 +23,7 @@ func protocols() spec.Catalog[Protocol] {
 			p.C3 = a.Float(param("c3", "2", "scales the sending probability on the control channel"), 0.001, 1000)
 			return Protocol{Rules: p, G: p.G}
 		}},
+		fixed("dither", "beyond the paper: a shared estimate of the backlog, carried by the successes", protocol.Dither{}),
 		fixed("beb", "binary exponential backoff: windows of 1, 2, 4, ... slots", protocol.BEB{}),
 		fixed("log", "windows of 4, 8, 16, ... slots, each used log W times", protocol.Log{}),
 		fixed("loglog", "windows of 4, 8, 16, ... slots, each used log log W times", protocol.LogLog{}),

@@ -153,7 +153,7 @@ func TestSimulatorEqualsThePlainModel(t *testing.T) {
 		"smooth:slots=%d0,at=%d", "after:n=%d,burst=3,delay=%d")
 	attacks := specs(99, "random:p=0.%d,start=%d", "prefix:slots=%d0,start=%d", "periodic:period=100,burst=%d,end=%d00", "bursty:on=%d,off=%d",
 		"constant:budget=0.%d,start=%d", "parity:budget=t/log,end=%d", "after:slots=%d,budget=0.%d", "control:budget=0.%d", "data:budget=t/max",
-		"reactive:p=0.%d,budget=0.%d", "scatter:count=%d,slots=%d00")
+		"reactive:p=0.%d,budget=0.%d", "dither:aim=away,n=%d,budget=0.%d", "scatter:count=%d,slots=%d00")
 	for _, name := range protocolSpecs() {
 		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
 			p, err := plan.Compile(scenario.Scenario{
@@ -180,5 +180,5 @@ func TestSimulatorEqualsThePlainModel(t *testing.T) {
 }
 
 func protocolSpecs() []string {
-	return []string{"cjz", "cjz:g=log,c2=1", "cjz:g=max,c3=0.5", "cjz:g=10", "beb", "log", "loglog", "sawtooth", "polynomial", "harmonic", "backoff", "aloha:p=0.03", "aloha:p=0.0002"}
+	return []string{"cjz", "dither", "cjz:g=log,c2=1", "cjz:g=max,c3=0.5", "cjz:g=10", "beb", "log", "loglog", "sawtooth", "polynomial", "harmonic", "backoff", "aloha:p=0.03", "aloha:p=0.0002"}
 }

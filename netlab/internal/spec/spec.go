@@ -36,8 +36,12 @@ const FileKey = "file"
 // Parse reads a spec. A value that holds a comma goes in quotes.
 func Parse(text string) (Spec, error) {
 	name, rest, _ := strings.Cut(text, ":")
+	if before, _, comma := strings.Cut(name, ","); comma {
+		// So that ",key=value" can be added to any spec, with parameters or without.
+		name, rest = before, text[len(before)+1:]
+	}
 	s := Spec{Name: strings.ToLower(strings.TrimSpace(name))}
-	if s.Name == "" || strings.ContainsAny(s.Name, "=,") {
+	if s.Name == "" || strings.Contains(s.Name, "=") {
 		return s, errors.New("want name:key=value,key=value")
 	}
 	if s.Name == Exec {
