@@ -74,6 +74,7 @@ type Station struct {
 // Join attaches a station to the lab on link.
 func Join(link wire.Link, config Config) (*Station, error) {
 	s := &Station{config: config, link: link, heard: link.Now()}
+	s.history.waiting = make([]wire.Success, 0, 32)
 	s.sync.byExchange = config.Run == 0
 	if err := s.synchronise(); err != nil {
 		return nil, err

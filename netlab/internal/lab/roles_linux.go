@@ -48,6 +48,9 @@ func runNode(spec string) error {
 	if err != nil {
 		return err
 	}
+	if err := node.Rehearse(p.Rules); err != nil {
+		return err
+	}
 	s, err := a.join(wire.RoleHost)
 	if err != nil {
 		return err
