@@ -113,3 +113,19 @@ func TestCJZMatchesAnIndependentModel(t *testing.T) {
 		})
 	}
 }
+
+func TestDitherBeatsCJZEvenUnderTheAttacksMadeForIt(t *testing.T) {
+	throughput := func(s scenario.Scenario) float64 {
+		mean, _ := sample(t, s, 10, func(s record.Summary) float64 { return s.Throughput })
+		return mean
+	}
+	calm, rival := throughput(batch("dither", 1024)), throughput(batch("cjz", 1024))
+	if calm < 0.3 {
+		t.Errorf("unjammed, its throughput is %v", calm)
+	}
+	for _, aim := range []string{"eager", "shy", "away", "best"} {
+		if got := throughput(batch("dither", 1024, "dither:n=1024,budget=0.25,aim="+aim)); got < rival || got > 0.75*calm {
+			t.Errorf("aim=%s leaves %v of %v; unjammed, cjz has %v", aim, got, calm, rival)
+		}
+	}
+}

@@ -94,6 +94,10 @@ func TestNoAttackExceedsItsBudgetOnAnyPrefix(t *testing.T) {
 		attack.After{Slots: 30},
 		attack.Control{},
 		attack.Data{},
+		attack.Dither{Aim: attack.AimEager},
+		attack.Dither{Aim: attack.AimShy},
+		attack.Dither{Aim: attack.AimAway, Nodes: 9},
+		attack.Dither{Aim: attack.AimBest, Nodes: 9},
 		attack.Reactive{P: 1},
 	} {
 		rapid.Check(t, func(t *rapid.T) {

@@ -216,8 +216,8 @@ func (s *study) draw(title string, quantity grid.Measure, names []string, curves
 	}
 	f := chart.Lines{
 		Title: title, Y: chart.Axis{Label: quantity.Label, Log: quantity.Log},
-		X:    chart.Axis{Label: cmp.Or(s.Plot.XLabel, axis.Name), Log: slices.Min(xs) > 0 && slices.Max(xs) >= 16*slices.Min(xs)},
-		Note: note(fmt.Sprintf("Means of %d seeds, with 95%% confidence intervals.", len(s.Seeds)), "No point is drawn where a run reached its slot limit."),
+		X:    chart.Axis{Label: cmp.Or(s.Plot.XLabel, axis.Name), Log: slices.Min(xs) > 0 && slices.Max(xs) >= 8*slices.Min(xs)},
+		Note: note(fmt.Sprintf("Means of %d seeds, with 95%% confidence intervals.", len(s.Seeds)), "No point where a run was cut off."),
 	}
 	if len(xs) <= 12 {
 		f.X.Ticks = slices.Sorted(slices.Values(xs))

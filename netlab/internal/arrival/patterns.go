@@ -78,11 +78,11 @@ func (p Listed) Start(protocol.Key) Source {
 
 // Smooth is the arrivals of the smooth adversary in the paper's corollary: the
 // last j of its Slots bring at most Scale · j / f(j) nodes, for every j, and as
-// many as that allows.
+// many as that allows. They come Group at a time, which only brings some earlier.
 type Smooth struct {
-	Slots, At int64
-	Scale     float64
-	G         protocol.Tolerance
+	Slots, Group, At int64
+	Scale            float64
+	G                protocol.Tolerance
 }
 
 // allowed takes f as at least its value at 4, below which j / f(j) can fall.
@@ -98,6 +98,7 @@ func (p Smooth) Start(protocol.Key) Source {
 	total := p.Total()
 	return singly(total, func(i int64) int64 {
 		// Find the shortest suffix that may hold this node and all later ones.
+		i -= i % p.Group
 		low, high := int64(1), p.Slots
 		for low < high {
 			if middle := (low + high) / 2; p.allowed(middle) >= total-i {

@@ -28,9 +28,11 @@ func newScale(a Axis, values []float64, snug bool, from, to float64) scale {
 	if len(values) == 0 {
 		values = []float64{1}
 	}
+	// A narrow range has too few ticks on a logarithmic axis.
+	a.Log = a.Log && slices.Max(values) >= 8*slices.Min(values)
 	s := scale{Axis: a, low: slices.Min(values), high: slices.Max(values), from: from, to: to}
 	if a.Log {
-		pad := math.Pow(max(2, s.high/s.low), 0.04)
+		pad := math.Pow(s.high/s.low, 0.04)
 		s.low, s.high = s.low/pad, s.high*pad
 	} else if s.low = min(0, s.low); s.high <= s.low {
 		s.high = s.low + 1
@@ -135,7 +137,7 @@ func (s scale) vertical(c *canvas, x, right float64) {
 
 func (s scale) title() string {
 	if s.Log {
-		return s.Label + ", log scale"
+		return s.Label + " (log scale)"
 	}
 	return s.Label
 }

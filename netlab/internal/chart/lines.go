@@ -76,8 +76,8 @@ func shade(c *canvas, bands []Band, name string, x scale, top, bottom float64) (
 	const strongest = 0.3
 	for _, b := range bands {
 		if b.Strength > 0 {
-			c.rect(x.at(b.From), top, x.at(b.To)-x.at(b.From), bottom-top, Shade, strongest*b.Strength)
-			keys = []key{{name, func(x, y float64) { c.rect(x, y-7, 24, 14, Shade, strongest) }}}
+			c.rect(x.at(b.From), top, x.at(b.To)-x.at(b.From), bottom-top, shadeColor, strongest*b.Strength)
+			keys = []key{{name, func(x, y float64) { c.rect(x, y-7, 24, 14, shadeColor, strongest) }}}
 		}
 	}
 	return keys

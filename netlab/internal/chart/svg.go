@@ -13,12 +13,11 @@ import (
 )
 
 const (
-	width     = 720.0
-	fontSize  = 13.0
-	charWidth = 0.56 * fontSize // enough for most sans-serif fonts
-	ink       = "#222"
-	// Shade is the colour of jamming.
-	Shade = "#d55e00"
+	width      = 720.0
+	fontSize   = 13.0
+	charWidth  = 0.6 * fontSize // enough for most sans-serif fonts
+	ink        = "#222"
+	shadeColor = "#555"
 )
 
 // Color returns the i-th of a set that people with colour blindness can tell
@@ -100,9 +99,9 @@ func (c *canvas) finish(title, note string, bottom float64) []byte {
 		c.text(20, bottom+8, "start", `font-size="12" fill="#555"`, fit(note, width))
 		bottom += 18
 	}
-	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %.0f %.0f" width="%[1].0f" height="%[2].0f" role="img" font-family="Helvetica, Arial, sans-serif" font-size="%.0f" fill="%s">
+	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %.0f %.0f" width="%.0f" height="%.0f" role="img" font-family="Helvetica, Arial, sans-serif" font-size="%.0f" fill="%s">
 <title>%s</title>
 <rect width="100%%" height="100%%" fill="#fff"/>
 %s</svg>
-`, width, bottom, fontSize, ink, escape(title), c.String())
+`, width, bottom, width, bottom, fontSize, ink, escape(title), c.String())
 }

@@ -24,13 +24,14 @@ func arrivals() spec.Catalog[loadArrivals] {
 		}}
 	}
 	n := func(a *spec.Args) int64 { return nodes(a, param("n", spec.Required, "how many nodes in all")) }
+	group := param("group", "1", "nodes that arrive together")
 	over := param("slots", spec.Required, "over how many slots")
 	return spec.Catalog[loadArrivals]{Kind: "arrivals", Defs: []spec.Def[loadArrivals]{
 		def("batch", "all in one slot", func(a *spec.Args) arrival.Pattern { return arrival.Once(n(a), at(a)) }),
 		def("steady", "at fixed intervals", func(a *spec.Args) arrival.Pattern {
 			return arrival.Steady{
 				N: n(a), Every: slots(a, param("every", spec.Required, "slots from one arrival to the next")),
-				Group: nodes(a, param("group", "1", "nodes that arrive together")), At: at(a),
+				Group: nodes(a, group), At: at(a),
 			}
 		}),
 		def("poisson", "a Poisson process", func(a *spec.Args) arrival.Pattern {
@@ -40,7 +41,7 @@ func arrivals() spec.Catalog[loadArrivals] {
 			return arrival.Uniform{N: n(a), Slots: slots(a, over), At: at(a)}
 		}),
 		def("smooth", "the corollary's adversary: scale*j/f(j) nodes in the last j slots", func(a *spec.Args) arrival.Pattern {
-			return arrival.Smooth{Slots: slots(a, over), Scale: scale(a), G: tolerance(a), At: at(a)}
+			return arrival.Smooth{Slots: slots(a, over), Scale: scale(a), G: tolerance(a), Group: nodes(a, group), At: at(a)}
 		}),
 		def("after", "adaptive: a burst after a success", func(a *spec.Args) arrival.Pattern {
 			return arrival.After{

@@ -67,7 +67,8 @@ func TestSmoothArrivalsKeepToTheirBoundOnEverySuffix(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := arrival.Smooth{
 			Slots: rapid.Int64Range(1, 3000).Draw(t, "slots"), Scale: rapid.Float64Range(0.01, 1).Draw(t, "scale"), At: 1,
-			G: rapid.SampledFrom([]protocol.Tolerance{protocol.GConst, protocol.GLog, protocol.GMax, 8}).Draw(t, "g"),
+			Group: rapid.Int64Range(1, 9).Draw(t, "group"),
+			G:     rapid.SampledFrom([]protocol.Tolerance{protocol.GConst, protocol.GLog, protocol.GMax, 8}).Draw(t, "g"),
 		}
 		slots := arrivalSlots([]arrival.Pattern{p})
 		for i, slot := range slots {
