@@ -42,9 +42,11 @@ func (d *Driver) Node() Node { return d.node }
 // contract of [Node.Next].
 func (d *Driver) Next() (int64, error) {
 	if d.Following() {
-		for !d.step(&d.follower.drawn) {
+		for {
+			if d.step(&d.follower.drawn) {
+				return d.follower.drawn.slot, nil
+			}
 		}
-		return d.follower.drawn.slot, nil
 	}
 	slot := d.node.Next(&d.rand)
 	if slot >= horizon {

@@ -1,6 +1,10 @@
 package coordinator
 
-import "slotlab/netlab/record"
+import (
+	"slices"
+
+	"slotlab/netlab/record"
+)
 
 // local is a peer in the coordinator's own process.
 type local struct {
@@ -52,9 +56,8 @@ func (l *local) Offer(r *Report) (bool, error) {
 }
 
 func (l *local) hand(r *Report) {
-	events, changes := append(l.copied.Events[:0], r.Events...), append(l.copied.Changes[:0], r.Changes...)
-	l.copied = *r
-	l.copied.Events, l.copied.Changes = events, changes
+	l.copied.State, l.copied.News = r.State, r.News
+	l.copied.Events, l.copied.Changes = append(l.copied.Events[:0], r.Events...), slices.Clone(r.Changes)
 	l.full <- struct{}{}
 }
 

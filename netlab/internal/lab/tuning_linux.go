@@ -116,9 +116,7 @@ func spin(cpu string) error {
 	if err := errors.Join(unix.SchedSetaffinity(0, &only), unix.SchedSetAttr(0, attr, 0)); err != nil {
 		return err
 	}
-	for parent := os.Getppid(); os.Getppid() == parent; {
-		for until := slotclock.Now().Add(time.Second); slotclock.Now() < until; {
-		}
+	for {
+		slotclock.Now() // until the lab kills it
 	}
-	return nil
 }

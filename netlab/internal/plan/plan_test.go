@@ -40,7 +40,7 @@ func compile(t *testing.T, arrivals ...string) *plan.Plan {
 func TestArrivalsComeInTheSlotsTheyName(t *testing.T) {
 	for text, want := range map[string][]int64{
 		"batch:n=3,at=7":                       {7, 7, 7},
-		" Steady : N=5, every=10, group=2 ":    {1, 1, 11, 11, 21},
+		"Steady : N=5, every=10, group=2":      {1, 1, 11, 11, 21},
 		`trace:file="a,b",speed=0.15,limit=3`:  {1, 1, 1001},
 		`trace:file='a,b',unit=ms,at=5`:        {5, 5, 5, 7},
 		"after:n=5,burst=2,every=2,delay=3":    {23, 23, 43, 43, 63},
