@@ -60,5 +60,7 @@ type message struct {
 }
 
 // Cutoff returns how far into a slot frames count. The rest of the slot is for
-// the announcement to reach the nodes.
-func Cutoff(slot time.Duration) time.Duration { return slot * 4 / 5 }
+// the announcement to reach the nodes, which takes a larger share of a short one.
+func Cutoff(slot time.Duration) time.Duration {
+	return slot - max(slot/5, min(slot*35/100, 300*time.Microsecond))
+}
