@@ -58,7 +58,9 @@ func (f *scenarioFlags) scenario(cmd *cobra.Command, args []string) (s scenario.
 		}
 	}
 	if flags.Changed("protocol") {
-		s.Protocol = f.given.Protocol
+		if s.Protocol = f.given.Protocol; s.Protocol == "" {
+			return s, scenario.Errorf("--protocol is empty; name one, or leave the flag out for cjz")
+		}
 	}
 	if anyChanged(flags, "nodes", "arrivals") {
 		if s.Arrivals = f.given.Arrivals; f.nodes > 0 {

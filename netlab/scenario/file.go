@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"errors"
 	"fmt"
 	"path/filepath"
 	"time"
@@ -60,7 +61,9 @@ func (s *Scenario) set(e tomlfile.Entry) (err error) {
 	case "format":
 		err = e.Format(Format)
 	case "protocol":
-		s.Protocol, err = e.Text()
+		if s.Protocol, err = e.Text(); err == nil && s.Protocol == "" {
+			err = errors.New("protocol is empty; name one, or leave the key out for cjz")
+		}
 	case "nodes":
 		if number, err = e.Int(1, MaxNodes); err == nil {
 			s.Arrivals = append(s.Arrivals, Batch(number))

@@ -54,6 +54,7 @@ func TestAFaultInAScenarioNamesItsLine(t *testing.T) {
 		"seed = 1.5":                  "whole number",
 		"seed = 99999999999999999999": "",
 		"max_slots = 0":               "from 1 to",
+		"protocol = ''":               "empty",
 		"slot = 2":                    "with its unit",
 		"slot = '2h'":                 "to 1m0s",
 		"protocol = ['cjz', 'beb']":   "not a list",

@@ -69,54 +69,55 @@ func readColumn(data []byte, o Options, p purpose) (column, error) {
 	return col, errors.Join(err, short)
 }
 
-// head returns the header, if any, and the first rows of data. Lines of words
-// above the data are titles, and the last of them that is wide enough is the
-// header.
+// head returns the header, if any, and the first rows of data. Whatever could be
+// a damaged row counts as data, so that it is refused and not passed over.
 func (t *table) head(body string) (header []string, rows []row, err error) {
-	var above [][]string
-	if err := t.scan(t.comment, func(r row) bool { above = append(above, slices.Clone(r.fields)); return false }); err != nil {
-		above = nil // the comment is prose
-	}
+	values := 0
 	err = t.scan(body, func(r row) bool {
 		r.fields = slices.Clone(r.fields)
-		if len(rows) == 0 && !slices.ContainsFunc(r.fields, startsLikeValue) {
-			above = append(above, r.fields)
-		} else {
-			rows = append(rows, r)
+		if rows = append(rows, r); hasValue(r) {
+			values++
 		}
-		return len(rows) < sampleRows
+		return values < sampleRows
 	})
 	if err != nil {
 		return nil, nil, err
 	}
-	// A title may hold numbers too, but starts with a word where data does not.
-	for len(rows) > 1 && isTitle(rows[0], rows[len(rows)-1]) {
-		above, rows = append(above, rows[0].fields), rows[1:]
-	}
-	if len(rows) == 0 {
+	if values == 0 {
 		return nil, nil, errors.New("the file holds no numbers or times")
+	}
+	data := rows[slices.IndexFunc(rows, hasValue)+values/2].fields // typical, even if the first is a title
+	names := func(fields []string) bool {
+		wide := len(fields) == len(data) || (t.delimiter != ' ' && len(fields) > len(data))
+		return wide && !slices.ContainsFunc(fields, startsLikeValue) && !missingValue().MatchString(fields[0])
+	}
+	// A title starts with a word, and is not as wide as the data.
+	for len(rows) > 1 && header == nil && !startsLikeValue(rows[0].fields[0]) {
+		if first := rows[0].fields; names(first) {
+			header = first
+		} else if len(first) == len(data) || (hasValue(rows[0]) && !startsLikeValue(data[0]) && len(first) >= len(data)-1) {
+			break
+		}
+		rows = rows[1:]
+	}
+	if header == nil {
+		_ = t.scan(t.comment, func(r row) bool { // a comment that does not parse is prose
+			if names(r.fields) {
+				header = slices.Clone(r.fields)
+			}
+			return false
+		})
 	}
 	if len(rows) > 2 && shape(rows[0]) != shape(rows[1]) && !slices.ContainsFunc(rows[2:], func(r row) bool { return shape(r) != shape(rows[1]) }) {
 		first := rows[0].line
-		return nil, nil, cell{first, t.lines[first-1]}.errorf("is unlike the rows below it; if it is a title, add skip=%d", first)
-	}
-	for _, fields := range above {
-		if len(fields) == len(rows[0].fields) || (t.delimiter != ' ' && len(fields) > len(rows[0].fields)) {
-			header = fields
-		}
+		return nil, nil, cell{first, t.lines[first-1]}.errorf("is unlike the rows below it; correct it, or if it is a title add skip=%d", first)
 	}
 	return header, rows, nil
 }
 
-var missingValue = pattern(`(?i)^(nan|n/?a|null|none|inf|infinity)?$`)
+var missingValue = pattern(`(?i)^([-+]?(nan|n/?a|null|none|inf|infinity|∞)?|#.*)$`)
 
-func isTitle(r, data row) bool {
-	if !slices.ContainsFunc(r.fields, startsLikeValue) {
-		return true
-	}
-	wordFirst := !startsLikeValue(r.fields[0]) && !missingValue().MatchString(r.fields[0])
-	return wordFirst && (startsLikeValue(data.fields[0]) || len(r.fields) < len(data.fields)-1)
-}
+func hasValue(r row) bool { return slices.ContainsFunc(r.fields, startsLikeValue) }
 
 // shape has a letter for each field: v for a value and w for a word.
 func shape(r row) string {

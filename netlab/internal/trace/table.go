@@ -29,12 +29,13 @@ var (
 	// Numbers with decimal commas, set apart by spaces.
 	spacedCommas = pattern(`^[-+−]?[\d:/.T-]+(,\d+)?( +[-+−]?[\d:/.T-]+(,\d+)?)+$`)
 	// One number or time with a decimal comma, or else two columns.
-	loneComma  = pattern(`^([-+−]?\d+|[\d/.T -]*\d\d:\d\d:\d\d),\d+$`)
-	quotedText = pattern(`"[^"]*"`)
+	loneComma        = pattern(`^([-+−]?\d+|[\d/.T -]*\d\d:\d\d:\d\d),\d+$`)
+	spreadsheetError = pattern(`^#(N/A|[A-Z/0]{3,6}[!?])`)
+	quotedText       = pattern(`"[^"]*"`)
 )
 
 func newTable(text string, o Options) (*table, error) {
-	t := &table{lines: strings.Split(text, "\n")}
+	t := &table{lines: strings.Split(strings.Map(narrow, text), "\n")}
 	started := false
 	for i, line := range t.lines {
 		line = strings.Trim(line, " \u00a0\ufeff\x1a")
@@ -51,7 +52,7 @@ func newTable(text string, o Options) (*table, error) {
 			t.delimiter, line = rune(excelDelimiter().FindStringSubmatch(line)[1][0]), ""
 		default:
 			started = true
-			if at := strings.Index(line, " #"); at > 0 && !strings.Contains(line, `"`) && startsLikeValue(line) {
+			if at := strings.Index(line, " #"); at > 0 && !spreadsheetError().MatchString(line[at+1:]) && !strings.Contains(line, `"`) && startsLikeValue(line) {
 				line = strings.TrimRight(line[:at], " ")
 			}
 		}
@@ -66,8 +67,16 @@ func newTable(text string, o Options) (*table, error) {
 	return t, t.findDelimiter(o.Decimal)
 }
 
+// narrow turns the full-width digits and signs of East Asian keyboards into ASCII.
+func narrow(r rune) rune {
+	if '＋' <= r && r <= '；' {
+		return r - '０' + '0'
+	}
+	return r
+}
+
 func isComment(line string) bool {
-	return strings.HasPrefix(line, "#") || strings.HasPrefix(line, "%") || strings.HasPrefix(line, "//")
+	return (strings.HasPrefix(line, "#") && !spreadsheetError().MatchString(line)) || strings.HasPrefix(line, "%") || strings.HasPrefix(line, "//")
 }
 
 // findDelimiter goes by the last rows, since the first may be a title.
