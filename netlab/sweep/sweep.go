@@ -73,13 +73,13 @@ func Run(ctx context.Context, file string, o Options) (Progress, error) {
 			progress.Incomplete++
 		}
 	}
-	todo := map[record.Mode][]int{}
+	pending := map[record.Mode][]int{}
 	for run := shard - 1; run < s.Runs(); run += shards {
 		if summary, ok := s.done[run]; ok {
 			count(summary)
 		} else {
 			mode := s.Points[run/len(s.Seeds)].Mode
-			todo[mode] = append(todo[mode], run)
+			pending[mode] = append(pending[mode], run)
 		}
 		progress.Total++
 	}
@@ -96,9 +96,9 @@ func Run(ctx context.Context, file string, o Options) (Progress, error) {
 	if o.Jobs <= 0 {
 		o.Jobs = runtime.GOMAXPROCS(0)
 	}
-	err = s.play(ctx, todo[record.Simulated], o.Jobs, keep)
+	err = s.play(ctx, pending[record.Simulated], o.Jobs, keep)
 	if err == nil {
-		err = s.play(ctx, todo[record.Real], 1, keep)
+		err = s.play(ctx, pending[record.Real], 1, keep)
 	}
 	if err == nil && o.Shards == 0 {
 		err = s.writeResults()
