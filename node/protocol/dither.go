@@ -35,7 +35,7 @@ const gapUnit = 1 << 10
 func readDither(p Payload) ditherCue {
 	c := ditherCue{
 		backlog: float64(math.Float32frombits(binary.BigEndian.Uint32(p[:]))),
-		gap:     float64(binary.BigEndian.Uint16(p[4:])) / gapUnit,
+		gap:     max(1, float64(binary.BigEndian.Uint16(p[4:]))/gapUnit),
 		coin:    binary.BigEndian.Uint16(p[6:]),
 	}
 	if !(c.backlog >= 1 && c.backlog <= maxEstimate) { // also NaN, which only another protocol sends
@@ -56,6 +56,10 @@ func (c ditherCue) slack() float64 { return max(0, c.gap-idealGap) }
 
 // lull is how many times longer k slots of silence are than the recent gaps explain.
 func (c ditherCue) lull(k int64) float64 { return max(1, float64(k)/(6+2*c.gap)) }
+
+// estimate returns the backlog to assume in the k-th slot. Silence raises a small
+// one: a crowd that trusted it would collide in nearly every slot.
+func (c ditherCue) estimate(k int64) float64 { return max(c.backlog, 3*float64(k)/c.gap) }
 
 // dither returns d for the k-th slot. In a lull half of the slots probe further
 // and further out. The others stay put, in case the silence is only jamming.
@@ -78,14 +82,14 @@ func (c ditherCue) gain(k int64) float64 {
 // Rate implements [Chorus].
 func (Dither) Rate(cue Payload, k int64) float64 {
 	c := readDither(cue)
-	return min(maxRate, math.Exp(-c.dither(k))/c.backlog)
+	return min(maxRate, math.Exp(-c.dither(k))/c.estimate(k))
 }
 
 // Say implements [Chorus]. It gives the estimate as it stands if this frame wins.
 func (Dither) Say(cue Payload, k int64, key Key) Payload {
 	c := readDither(cue)
 	// It falls by half at most, or the sender's own group would ignore it.
-	c.backlog = max(c.backlog*math.Exp(c.gain(k)*c.dither(k))-1, c.backlog/2)
+	c.backlog = max(c.estimate(k)*math.Exp(c.gain(k)*c.dither(k))-1, c.backlog/2)
 	c.gap += (min(float64(k), longGap) - c.gap) / gapMemory
 	return c.payload(key)
 }
@@ -119,7 +123,7 @@ func (*newcomer) Interest() Interest { return All }
 // guess is the backlog at which a first success is likely by this slot.
 func (*newcomer) guess(slot int64) float64 {
 	w := math.Exp2(math.Floor(math.Log2(float64(slot))))
-	return w * math.Log(w) / 2
+	return 0.7 * w * math.Log(w)
 }
 
 func (n *newcomer) Payload(slot int64, key Key) Payload {

@@ -55,6 +55,23 @@ func TestASuccessMovesTheEstimateTowardsItsDither(t *testing.T) {
 	}
 }
 
+func TestSilenceRaisesAnEstimateThatIsFarTooLow(t *testing.T) {
+	var rules protocol.Dither
+	const gap, width = 5, 0.18 + 0.15*2.3
+	for k := int64(5); k <= 16; k++ { // until the lull widens the dither
+		d := -math.Log(rules.Rate(cue(1, gap, 7), k) * 3 * float64(k) / gap)
+		if math.Abs(math.Abs(d)-width) > 1e-9 {
+			t.Errorf("slot %d: the rate is e^%v times 1 / (3k/G), want e^±%v", k, -d, width)
+		}
+	}
+	if got := rules.Estimate(rules.Say(cue(1, gap, 7), 16, 1)); got < 7 {
+		t.Errorf("a success after 16 slots gives the estimate %v", got)
+	}
+	if rate := rules.Rate(cue(1, 0, 7), 9); !(rate > 0) {
+		t.Errorf("a payload with no gap gives the rate %v", rate)
+	}
+}
+
 func TestAGroupIgnoresALowEstimateButNeverItsOwn(t *testing.T) {
 	var rules protocol.Dither
 	if rules.Follows(cue(100, 4, 1), cue(49, 4, 1)) || !rules.Follows(cue(100, 4, 1), cue(50, 4, 1)) {
