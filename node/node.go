@@ -22,8 +22,9 @@ type Delivery struct {
 // Host runs one node after another, each with fresh state, until an error or
 // [station.ErrEnded].
 func Host(s *station.Station, p protocol.Protocol) error {
+	var n life // reused, since garbage would stay until the heap reached 4 MB
 	for {
-		if _, err := Deliver(s, p); err != nil {
+		if err := n.live(s, p); err != nil {
 			return err
 		}
 	}
@@ -32,24 +33,9 @@ func Host(s *station.Station, p protocol.Protocol) error {
 // Deliver waits for the station's next task, and runs that node until its
 // message is delivered.
 func Deliver(s *station.Station, p protocol.Protocol) (Delivery, error) {
-	task, err := s.Await()
-	if err != nil {
-		return Delivery{}, err
-	}
-	n := life{station: s, schedule: task.Beacon.Schedule, Delivery: Delivery{Node: task.Task, Arrival: task.First}}
-	n.driver.Start(p, task.Seed, int64(task.Task), task.First)
-	if n.next, err = n.driver.Next(); err != nil {
-		return n.Delivery, err
-	}
-	if err := s.Listen(); err != nil {
-		return n.Delivery, err
-	}
-	for n.Slot == 0 {
-		if err := n.step(); err != nil {
-			return n.Delivery, err
-		}
-	}
-	return n.Delivery, s.Finish()
+	var n life
+	err := n.live(s, p)
+	return n.Delivery, err
 }
 
 // life is one node, from its arrival to its delivery.
@@ -60,6 +46,27 @@ type life struct {
 	driver   protocol.Driver
 	next     int64 // the slot of the next send
 	last     int64 // the slot of the latest frame sent
+}
+
+func (n *life) live(s *station.Station, p protocol.Protocol) error {
+	task, err := s.Await()
+	if err != nil {
+		return err
+	}
+	*n = life{station: s, schedule: task.Beacon.Schedule, Delivery: Delivery{Node: task.Task, Arrival: task.First}}
+	n.driver.Start(p, task.Seed, int64(task.Task), task.First)
+	if n.next, err = n.driver.Next(); err != nil {
+		return err
+	}
+	if err := s.Listen(); err != nil {
+		return err
+	}
+	for n.Slot == 0 {
+		if err := n.step(); err != nil {
+			return err
+		}
+	}
+	return s.Finish()
 }
 
 // A node of a chorus is concerned by every success, and waking them all each time

@@ -182,12 +182,8 @@ func TestSocketOverflowIsCountedAndNeverTakenForASuccess(t *testing.T) {
 func TestAFullDiskIsAnError(t *testing.T) {
 	for _, verb := range []string{"sim --nodes 5000", "run --nodes 16 --protocol aloha:p=1 --jam constant --slot 2ms"} {
 		u := newLabUser(t)
-		j := u.prepare("sh", "-c", "mkdir disk && mount -t tmpfs -o size=48k none disk && slotlab "+verb+" --out disk/r --json; status=$?; cp disk/r/summary.json .; exit $status")
-		j.cmd.SysProcAttr = &syscall.SysProcAttr{
-			Cloneflags:  unix.CLONE_NEWUSER | unix.CLONE_NEWNS,
-			UidMappings: []syscall.SysProcIDMap{{HostID: os.Geteuid(), Size: 1}}, GidMappings: []syscall.SysProcIDMap{{HostID: os.Getegid(), Size: 1}},
-		}
-		printed := decode[record.Summary](t, j.start().wait(statusFailed))
+		j := u.asOwnRoot(unix.CLONE_NEWNS, "mkdir disk && mount -t tmpfs -o size=48k none disk && slotlab "+verb+" --out disk/r --json; status=$?; cp disk/r/summary.json .; exit $status")
+		printed := decode[record.Summary](t, j.wait(statusFailed))
 		u.wantText(j.stderr.String(), "write the record", "no space left on device")
 		stored, err := os.ReadFile(filepath.Join(u.dir, "summary.json"))
 		if must(t, err); printed.Complete || printed.Ended != record.Failed || decode[record.Summary](t, string(stored)).Complete {

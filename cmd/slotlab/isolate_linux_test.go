@@ -152,3 +152,15 @@ func inNamespace(t *testing.T, handle netns.NsHandle, f func() error) {
 		return cmp.Or(f(), netns.Set(home)) // the thread may be the main one, which outlives its goroutine
 	})
 }
+
+// asOwnRoot starts a script as the root of a new user namespace, and of the
+// other namespaces that flags name.
+func (u user) asOwnRoot(flags uintptr, script string) *job {
+	u.Helper()
+	j := u.prepare("sh", "-c", script)
+	j.cmd.SysProcAttr = &syscall.SysProcAttr{
+		Cloneflags:  unix.CLONE_NEWUSER | flags,
+		UidMappings: []syscall.SysProcIDMap{{HostID: os.Geteuid(), Size: 1}}, GidMappings: []syscall.SysProcIDMap{{HostID: os.Getegid(), Size: 1}},
+	}
+	return j.start()
+}

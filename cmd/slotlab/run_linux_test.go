@@ -47,12 +47,7 @@ func TestWithoutNamespacesARunSaysWhyAndFallsBackToLoopback(t *testing.T) {
 	u := newLabUser(t)
 	forbidden := func(flags string) *job {
 		// The limit belongs to the new user namespace, not to the machine.
-		j := u.prepare("sh", "-c", "echo 0 >/proc/sys/user/max_net_namespaces && exec slotlab run --nodes 3 --json "+flags)
-		j.cmd.SysProcAttr = &syscall.SysProcAttr{
-			Cloneflags:  unix.CLONE_NEWUSER,
-			UidMappings: []syscall.SysProcIDMap{{HostID: os.Geteuid(), Size: 1}}, GidMappings: []syscall.SysProcIDMap{{HostID: os.Getegid(), Size: 1}},
-		}
-		return j.start()
+		return u.asOwnRoot(0, "echo 0 >/proc/sys/user/max_net_namespaces && exec slotlab run --nodes 3 --json "+flags)
 	}
 	j := forbidden("")
 	if s := decode[record.Summary](t, j.wait(0)); s.Delivered != 3 || s.Host.Net != "loopback" {
@@ -201,5 +196,17 @@ func TestAnEditedRecordFailsTheAudit(t *testing.T) {
 				must(t, os.WriteFile(path, original, 0o644))
 			}
 		})
+	}
+}
+
+func TestALabWarnsOfSmallKernelLimitsAndStillDelivers(t *testing.T) {
+	u := newLabUser(t)
+	// The limits are files of a private mount, so the machine's own stay as they are.
+	j := u.asOwnRoot(unix.CLONE_NEWNS, `mount -t tmpfs none /proc/sys/net/core && (cd /proc/sys/net/core &&
+		echo 10 >netdev_max_backlog && echo 4096 >rmem_max) && exec slotlab run --nodes 12 --socket-buffer 65536 --slot 4ms --json`)
+	s := decode[record.Summary](t, j.wait(0))
+	u.wantText(j.stderr.String(), "net.core.netdev_max_backlog is 10", "net.core.rmem_max is 4096", "sysctl -w")
+	if s.Delivered != 12 || s.HistoriesChecked != 12 || s.HistoryMismatches != 0 {
+		t.Errorf("delivered %d, with faults %+v", s.Delivered, s.Faults)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"net/netip"
 	"os"
 
 	"slotlab/slotclock"
@@ -149,13 +150,9 @@ func (m *Multicast) Listen(lanes Lanes) error {
 		if lanes.Has(lane) == m.joined.Has(lane) {
 			continue
 		}
-		s, address := m.lanes[lane], m.config.Groups.Address(lane, m.config.Station)
-		change := s.options.LeaveGroup
-		if lanes.Has(lane) {
-			change = s.options.JoinGroup
-		}
-		if err := change(m.iface, &net.UDPAddr{IP: address[:]}); err != nil {
-			return fmt.Errorf("multicast group %v on %s: %w", net.IP(address[:]), m.iface.Name, err)
+		group := m.config.Groups.Address(lane, m.config.Station)
+		if err := m.lanes[lane].subscribe(m.iface, group, lanes.Has(lane)); err != nil {
+			return fmt.Errorf("multicast group %v on %s: %w", netip.AddrFrom4(group), m.iface.Name, err)
 		}
 		m.joined ^= lane.Set()
 	}

@@ -77,6 +77,16 @@ func newReceiver(group [4]byte, port uint16, buffer int) (*socket, error) {
 	})
 }
 
+// subscribe joins or leaves a group. A host does so for each of its nodes, and
+// package ipv4 would leave a kilobyte of garbage each time.
+func (s *socket) subscribe(iface *net.Interface, group [4]byte, join bool) error {
+	option := unix.IP_DROP_MEMBERSHIP
+	if join {
+		option = unix.IP_ADD_MEMBERSHIP
+	}
+	return unix.SetsockoptIPMreqn(s.fd, unix.IPPROTO_IP, option, &unix.IPMreqn{Multiaddr: group, Ifindex: int32(iface.Index)})
+}
+
 // only makes the kernel drop each datagram whose field of size bytes, at
 // offset in the frame, is not value.
 func (s *socket) only(offset uint32, size int, value uint32) error {
