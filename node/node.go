@@ -70,12 +70,13 @@ func (n *life) live(s *station.Station, p protocol.Protocol) error {
 }
 
 // A node of a chorus is concerned by every success, and waking them all each time
-// would be the lab's whole cost. But a success only nudges its next send, so it
-// sleeps through this share of the wait, if that is at least dozeSlots, and then
-// catches up. The audit counts the rare send that moves further than that.
+// would be the lab's whole cost. But in a crowd a success only nudges its next
+// send, so it sleeps through a share of the wait, and then catches up. The audit
+// counts the rare send that moves further than that.
 const (
 	dozeShare = 0.4
-	dozeSlots = 2
+	dozeSlots = 2  // the least that is worth it
+	crowdPace = 12 // below this the nodes are few, and each success changes much
 )
 
 // wait sleeps until the next send or until news of interest, and reads the news.
@@ -84,7 +85,8 @@ func (n *life) wait(watch wire.Lanes) error {
 		return n.station.Wait(slotclock.Forever, watch)
 	}
 	now := n.schedule.At(n.station.Now())
-	if doze := int64(dozeShare * float64(n.next-now)); doze >= dozeSlots && n.driver.Following() {
+	pace := n.driver.Pace()
+	if doze := int64(dozeShare * min(float64(n.next-now), pace)); doze >= dozeSlots && pace >= crowdPace {
 		// Half-way through a slot, its senders are done and its news is yet to come.
 		if err := n.station.Wait(n.schedule.Start(now+doze).Add(n.schedule.Cutoff/2), 0); err != nil {
 			return err

@@ -42,8 +42,16 @@ func (d *Driver) Patience(slot int64) int64 {
 	return 1 + int64(hazardUnit*-math.Log1p(-d.key.With(slot).With(1).Float()))
 }
 
-// Following reports whether the node follows a cue.
-func (d *Driver) Following() bool { return d.follower != nil && d.follower.cue.Slot != 0 }
+func (d *Driver) following() bool { return d.follower != nil && d.follower.cue.Slot != 0 }
+
+// Pace returns the mean slots from one send to the next at the rate that follows
+// the node's cue, or 0 if it follows none.
+func (d *Driver) Pace() float64 {
+	if !d.following() {
+		return 0
+	}
+	return 1 / d.follower.chorus.Rate(d.follower.cue.Payload, 1)
+}
 
 // Say returns what the node sends in slot if it follows cue.
 func (d *Driver) Say(cue Cue, slot int64) Payload {
@@ -74,7 +82,7 @@ func (d *Driver) step(at *position) bool {
 
 func (d *Driver) follow(s Success) {
 	f := d.follower
-	if !d.Following() {
+	if !d.following() {
 		f.settled = position{s.Slot, d.Patience(s.Slot)}
 	}
 	for f.settled.slot < s.Slot {

@@ -32,16 +32,13 @@ func (d *Driver) Start(p Protocol, seed, node, arrival int64) {
 	d.key.With(0).seed(&d.source)
 }
 
-// Arrival returns the node's first slot.
-func (d *Driver) Arrival() int64 { return d.before + 1 }
-
 // Node returns the state that d drives.
 func (d *Driver) Node() Node { return d.node }
 
 // Next draws the next send, or [Never]. It fails if the node breaks the
 // contract of [Node.Next].
 func (d *Driver) Next() (int64, error) {
-	if d.Following() {
+	if d.following() {
 		for {
 			if d.step(&d.follower.drawn) {
 				return d.follower.drawn.slot, nil
@@ -61,7 +58,7 @@ func (d *Driver) Next() (int64, error) {
 
 // Interest returns the node's interest in terms of global slots.
 func (d *Driver) Interest() Interest {
-	if d.Following() {
+	if d.following() {
 		return All
 	}
 	i := d.node.Interest() & All
@@ -75,7 +72,7 @@ func (d *Driver) Interest() Interest {
 // whether the node restarted.
 func (d *Driver) Hear(s Success) bool {
 	own := s.Slot - d.before
-	if d.Following() {
+	if d.following() {
 		if !d.follower.chorus.Follows(d.follower.cue.Payload, s.Payload) {
 			return false
 		}
@@ -92,7 +89,7 @@ func (d *Driver) Hear(s Success) bool {
 
 // Payload returns the bytes that the node sends in slot.
 func (d *Driver) Payload(slot int64) Payload {
-	if d.Following() {
+	if d.following() {
 		return d.Say(d.follower.cue, slot)
 	}
 	if speaker, ok := d.node.(Speaker); ok {

@@ -58,6 +58,16 @@ func TestALabWithoutFaultsIsTheSimulatorsRun(t *testing.T) {
 	}
 }
 
+// With few nodes, one success can move a send a long way.
+func TestAFewDitherNodesNeverSleepThroughASend(t *testing.T) {
+	for seed := range int64(20) {
+		synctest.Test(t, func(t *testing.T) {
+			s := scenario.Scenario{Protocol: "dither", Arrivals: []string{"batch:n=12"}, Jam: []string{"random:p=0.25"}, Seed: seed}
+			wantSameAsSimulator(t, newLab(t, s, 12).play())
+		})
+	}
+}
+
 func protocols() []string {
 	return []string{"cjz", "dither", "beb", "log", "loglog", "sawtooth", "polynomial", "harmonic", "backoff", "aloha:p=0.05"}
 }
