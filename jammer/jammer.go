@@ -14,9 +14,9 @@ import (
 	"slotlab/slotclock"
 )
 
-// Lease is how far ahead a jammer that does not adapt names its slots. It rides
+// leaseTime is how far ahead a jammer that does not adapt names its slots. It rides
 // out a stall of most of that length, and its noise outlives it by no more.
-const Lease = 40 * time.Millisecond
+const leaseTime = 40 * time.Millisecond
 
 // repeats is how many noise frames name each leased slot, against loss.
 const repeats = 4
@@ -52,7 +52,7 @@ type jammer struct {
 
 // lease names slots ahead of time, and sleeps for several in between.
 func (j *jammer) lease() error {
-	ahead := j.schedule.Slots(Lease)
+	ahead := j.schedule.Slots(leaseTime)
 	decided, first := make([]bool, ahead+1), j.next // a ring, by slot
 	for {
 		open := j.schedule.Open(j.station.Now())

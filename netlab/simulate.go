@@ -3,7 +3,8 @@
 // checks the record of either.
 //
 // To try a protocol or attack of your own, implement [protocol.Protocol] or
-// [attack.Attack] and pass it in [SimOptions].
+// [attack.Attack]. Pass it in [SimOptions] to simulate it, and to [PlayNode] or
+// [PlayJammer] to run it in a real lab.
 //
 // The package may import every other package of slotlab but cmd.
 package netlab
@@ -53,7 +54,7 @@ func Simulate(ctx context.Context, s scenario.Scenario, o SimOptions) (record.Su
 	var options sim.Options
 	if o.Progress != nil {
 		planned := p.Nodes()
-		options.Progress = func(c record.Counts) { o.Progress(c.Progress(planned)) }
+		options.Progress = func(c record.Counts) { o.Progress(ledger.Glimpse(c, planned)) }
 	}
 	if o.Out == "" {
 		return sim.Run(ctx, p, options)

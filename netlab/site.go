@@ -21,4 +21,6 @@ type Delivery struct {
 	Transmissions     int64   `json:"transmissions"`
 	Missed            int64   `json:"missed_slots"` // sends skipped because the slot had closed
 	ClockErrorSeconds float64 `json:"clock_error_seconds"`
+	// ClockOffsetSeconds is the lab's time less this host's CLOCK_MONOTONIC.
+	ClockOffsetSeconds float64 `json:"clock_offset_seconds"`
 }

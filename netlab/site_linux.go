@@ -102,7 +102,7 @@ func (s Site) Node(ctx context.Context) (Delivery, error) {
 		}
 		result = Delivery{
 			Node: int64(d.Node), Arrival: d.Arrival, Slot: d.Slot, Transmissions: d.Sent, Missed: d.Missed,
-			ClockErrorSeconds: st.ClockError().Seconds(),
+			ClockErrorSeconds: st.ClockError().Seconds(), ClockOffsetSeconds: st.ClockOffset().Seconds(),
 		}
 		return st.Linger()
 	})

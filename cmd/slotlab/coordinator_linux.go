@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"slotlab/netlab"
+	"slotlab/node/wire"
 )
 
 // registerSite adds the flags by which a role joins a LAN.
@@ -11,7 +12,7 @@ func registerSite(cmd *cobra.Command, site *netlab.Site) {
 	f := cmd.Flags()
 	f.StringVar(&site.Interface, "iface", "", "the `INTERFACE` on the lab's LAN; there is no default")
 	f.StringVar(&site.KeyFile, "key-file", "", "the `FILE` that holds the lab's secret, the same on every host")
-	f.StringVar(&site.Group, "group", "239.77.0.0:7447", "the lab's multicast block and port, as `239.X.0.0:PORT`")
+	f.StringVar(&site.Group, "group", wire.DefaultGroups().String(), "the lab's multicast block and port, as `239.X.0.0:PORT`")
 	f.StringVar(&site.Clock, "clock", "monotonic", "the `CLOCK`: monotonic, realtime, tai, /dev/ptpN, or an interface that has a PTP clock")
 	f.BoolVarP(&site.Verbose, "verbose", "v", false, "log who joins, and the clock's error")
 }

@@ -5,7 +5,6 @@ import (
 	"io"
 	"slices"
 	"text/tabwriter"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -61,7 +60,7 @@ func printDiagnosis(w io.Writer, d netlab.Diagnosis, nodes int64) error {
 		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", verdict, c.Name, c.Value, c.Need, remedy)
 	}
 	if !slices.ContainsFunc(d.Checks, fatal) {
-		fmt.Fprintf(table, "\nFor %d nodes, use --slot %v.\n", nodes, time.Duration(d.SlotSeconds*1e9+0.5))
+		fmt.Fprintf(table, "\nFor %d nodes, use --slot %v.\n", nodes, duration(d.SlotSeconds))
 	}
 	return table.Flush()
 }

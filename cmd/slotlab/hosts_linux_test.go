@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/csv"
 	"fmt"
+	"math"
 	"net"
 	"os"
 	"path/filepath"
@@ -15,6 +16,7 @@ import (
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netns"
 
+	"slotlab/netlab"
 	"slotlab/netlab/record"
 )
 
@@ -85,10 +87,15 @@ func TestRolesByHandRunAcrossHostsWhoseClocksAreHoursApart(t *testing.T) {
 	l := newLAN(t)
 	needProgram(t, "unshare")
 	// The first node starts before its coordinator, and the last well after.
-	nodes := []*job{l.host("unshare --time --monotonic 18000 --fork slotlab node --key-file key")}
+	nodes := []*job{l.host("unshare --time --monotonic 18000 --fork slotlab node --key-file key --json")}
 	coordinator := l.host("unshare --time --monotonic 7200 --fork slotlab coordinator --key-file key --nodes 3 --slot 10ms --protocol aloha:p=0.5 --out r --json")
 	stranger := l.host("slotlab node --key-file wrong")
-	nodes[0].wait(0)
+	// A stall during the exchanges can cost accuracy, but the node must then own up to it.
+	first := decode[netlab.Delivery](t, nodes[0].wait(0))
+	miss := math.Abs(first.ClockOffsetSeconds - (7200 - 18000))
+	if t.Logf("aligned within %.1f µs, with an error of %.1f µs on record", miss*1e6, first.ClockErrorSeconds*1e6); miss > max(100e-6, first.ClockErrorSeconds) {
+		t.Error("the clocks are not aligned")
+	}
 	l.host("slotlab jam constant --for 200ms --key-file key").wait(0)
 	nodes = append(nodes, l.host("slotlab node --key-file key.txt"), l.host("slotlab node --key-file key --clock tai"))
 	s := decode[record.Summary](t, coordinator.wait(0))
@@ -113,7 +120,6 @@ func TestRolesByHandRunAcrossHostsWhoseClocksAreHoursApart(t *testing.T) {
 			t.Errorf("a frame of node %s came %v early, with a clock error of %v on record", row[2], time.Duration(-offset), errors[row[2]])
 		}
 	}
-	t.Log("clock errors:", errors)
 	files, _ := filepath.Glob(filepath.Join(l.dir, "r", "*.*"))
 	for _, file := range files {
 		if data, _ := os.ReadFile(file); strings.Contains(string(data), labKey) {

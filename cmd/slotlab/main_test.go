@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"slotlab/netlab"
 	"slotlab/netlab/record"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -189,7 +190,7 @@ func (u user) run(line string, more ...string) string {
 	return u.start(line, more...).wait(0)
 }
 
-func decode[T record.Summary | record.Status | watched](t *testing.T, text string) (value T) {
+func decode[T record.Summary | record.Status | netlab.Delivery | watched](t *testing.T, text string) (value T) {
 	t.Helper()
 	if err := json.Unmarshal([]byte(text), &value); err != nil {
 		t.Fatalf("%v in %q", err, text)

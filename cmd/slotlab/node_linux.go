@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -30,7 +29,7 @@ up after ten seconds without hearing from it.`,
 				return printJSON(cmd.OutOrStdout(), d)
 			}
 			_, err = fmt.Fprintf(cmd.OutOrStdout(), "node %d arrived in slot %d and was delivered in slot %d; transmissions %d, missed slots %d, clock error %v\n",
-				d.Node, d.Arrival, d.Slot, d.Transmissions, d.Missed, time.Duration(d.ClockErrorSeconds*1e9).Round(time.Microsecond))
+				d.Node, d.Arrival, d.Slot, d.Transmissions, d.Missed, duration(d.ClockErrorSeconds))
 			return err
 		},
 	}

@@ -210,3 +210,22 @@ func TestALabWarnsOfSmallKernelLimitsAndStillDelivers(t *testing.T) {
 		t.Errorf("delivered %d, with faults %+v", s.Delivered, s.Faults)
 	}
 }
+
+func TestALabsOwnSettingsReplaceThoseOfTheUsersEnvironment(t *testing.T) {
+	u := newLabUser(t)
+	const stale = "SLOTLAB_IFACE=stale0 SLOTLAB_STATION=9 SLOTLAB_KEY=00 "
+	u.prepare("sh", "-c", stale+"exec slotlab run --hold --spare 0 --nodes 2").start()
+	u.run("watch --until-empty --every 20ms")
+	if seen := u.prepare("sh", "-c", stale+"slotlab exec env").start().wait(0); !strings.Contains(seen, "SLOTLAB_IFACE=lab0") || strings.Contains(seen, "stale0") {
+		t.Errorf("a command in the lab has the environment:\n%s", seen)
+	}
+	if s := u.summary("stop"); s.Delivered != 2 {
+		t.Errorf("delivered %d", s.Delivered)
+	}
+}
+
+func TestHoldSetToFalseIsABareRun(t *testing.T) {
+	if s := newLabUser(t).summary("run --hold=false --max-slots 3"); s.Arrived != demoNodes || len(s.Jam) != 1 {
+		t.Errorf("%d nodes under %v", s.Arrived, s.Jam)
+	}
+}

@@ -79,10 +79,11 @@ func (f *scenarioFlags) scenario(cmd *cobra.Command, args []string) (s scenario.
 	if flags.Changed("max-slots") {
 		s.MaxSlots = f.given.MaxSlots
 	}
-	if len(args) == 0 && !anyChanged(flags, "protocol", "nodes", "arrivals", "jam", "hold") {
+	held, _ := flags.GetBool("hold") // sim has no such flag
+	if len(args) == 0 && !held && !anyChanged(flags, "protocol", "nodes", "arrivals", "jam") {
 		s.Jam = []string{"random:p=0.25"}
 	}
-	if len(s.Arrivals) == 0 && s.MinSlots == 0 && !flags.Changed("hold") {
+	if len(s.Arrivals) == 0 && s.MinSlots == 0 && !held {
 		s.Arrivals = []string{scenario.Batch(demoNodes)}
 	}
 	return s, nil

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"time"
 
 	"slotlab/netlab"
 	"slotlab/netlab/record"
@@ -80,7 +79,7 @@ func printSummary(w io.Writer, s record.Summary, asJSON bool) error {
 	}
 	if s.Lab != nil {
 		line("fidelity", s.Fidelity)
-		line("late frames", fmt.Sprintf("%d of %d, in slots of %v", s.LateFrames, s.Transmissions, time.Duration(s.SlotSeconds*1e9+0.5)))
+		line("late frames", fmt.Sprintf("%d of %d, in slots of %v", s.LateFrames, s.Transmissions, s.Slot()))
 		const shown = 3
 		for _, wrong := range s.Audit.First[:min(shown, len(s.Audit.First))] {
 			line("wrong slot", describeWrong(wrong))

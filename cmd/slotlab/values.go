@@ -4,8 +4,9 @@ import (
 	"fmt"
 	"math"
 	"strconv"
-	"strings"
 	"time"
+
+	"slotlab/netlab/scenario"
 )
 
 // These flag values check their range as they are set, and say what it is.
@@ -19,16 +20,11 @@ func (v wholeValue) Type() string   { return "N" }
 func (v wholeValue) String() string { return strconv.FormatInt(*v.to, 10) }
 
 func (v wholeValue) Set(text string) error {
-	digits := strings.ReplaceAll(text, "_", "")
-	n, err := strconv.ParseInt(digits, 10, 64)
-	if f, floatErr := strconv.ParseFloat(digits, 64); err != nil && floatErr == nil && f == math.Trunc(f) && math.Abs(f) < 1<<53 {
-		n, err = int64(f), nil
+	n, err := scenario.Whole(text, v.low, v.high)
+	if err == nil {
+		*v.to = n
 	}
-	if err != nil || n < v.low || n > v.high {
-		return fmt.Errorf("want a whole number from %d to %d", v.low, v.high)
-	}
-	*v.to = n
-	return nil
+	return err
 }
 
 type durationValue struct {

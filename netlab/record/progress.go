@@ -20,14 +20,6 @@ type Progress struct {
 	Recent string `json:"recent"`
 }
 
-// Progress returns the glimpse that c gives of a run with that many nodes.
-func (c Counts) Progress(planned int64) Progress {
-	return Progress{
-		Slots: c.Slots, Arrived: c.Arrived, Delivered: c.Delivered, Backlog: c.Arrived - c.Delivered,
-		ActiveSlots: c.ActiveSlots, JammedSlots: c.JammedSlots, Throughput: c.Throughput, Planned: planned,
-	}
-}
-
 // Status is the summary so far of a lab that is running, and its processes.
 type Status struct {
 	Summary

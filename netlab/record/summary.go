@@ -7,7 +7,9 @@ package record
 
 import (
 	"fmt"
+	"math"
 	"strings"
+	"time"
 
 	"slotlab/node/wire"
 )
@@ -59,6 +61,9 @@ type Summary struct {
 	// Record is the record's folder. summary.json itself leaves it out.
 	Record string `json:"record,omitempty"`
 }
+
+// Slot returns the length of a slot.
+func (s Summary) Slot() time.Duration { return time.Duration(math.Round(s.SlotSeconds * 1e9)) }
 
 // NotHeld returns the specs that stand for code which the record does not hold.
 func (s Summary) NotHeld() (specs []string) {

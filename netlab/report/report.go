@@ -22,8 +22,8 @@ import (
 
 // What a report writes into the folder that it draws.
 const (
-	PageFile  = "report.html"
-	FigureDir = "figures"
+	pageFile  = "report.html"
+	figureDir = "figures"
 )
 
 //go:embed page.html
@@ -59,21 +59,21 @@ func Write(ctx context.Context, dir string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	layout, err := template.New(PageFile).Parse(pageTemplate)
+	layout, err := template.New(pageFile).Parse(pageTemplate)
 	var html bytes.Buffer
 	if err == nil {
 		err = layout.Execute(&html, p)
 	}
 	if err == nil {
-		err = os.MkdirAll(filepath.Join(dir, FigureDir), 0o777)
+		err = os.MkdirAll(filepath.Join(dir, figureDir), 0o777)
 	}
 	for i := 0; i < len(p.Figures) && err == nil; i++ {
-		err = recorder.Replace(filepath.Join(dir, FigureDir, p.Figures[i].Name+".svg"), p.Figures[i].svg)
+		err = recorder.Replace(filepath.Join(dir, figureDir, p.Figures[i].Name+".svg"), p.Figures[i].svg)
 	}
 	if err != nil {
 		return "", err
 	}
-	path := filepath.Join(dir, PageFile)
+	path := filepath.Join(dir, pageFile)
 	return path, recorder.Replace(path, html.Bytes())
 }
 

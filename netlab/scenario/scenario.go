@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"slotlab/netlab/internal/spec"
+	"slotlab/netlab/internal/text"
 )
 
 // Format is the version of the scenario file that this release writes.
@@ -75,6 +76,10 @@ func (e *Error) Error() string { return e.Err.Error() }
 
 // Unwrap returns the cause.
 func (e *Error) Unwrap() error { return e.Err }
+
+// Whole reads a whole number from low to high, as files and specs do: it may be
+// written as 1e6 or 1_000_000.
+func Whole(written string, low, high int64) (int64, error) { return text.Whole(written, low, high) }
 
 // Unknown returns the [Error] for a name that is not among the allowed ones. It
 // lists them, and suggests the nearest.

@@ -91,6 +91,12 @@ func (s *Station) Now() slotclock.Time { return s.clock.Lab(s.link.Now()) }
 // ClockError estimates how far lab time can be from the coordinator's.
 func (s *Station) ClockError() time.Duration { return s.clock.Error() }
 
+// ClockOffset returns lab time less local time, now.
+func (s *Station) ClockOffset() time.Duration {
+	now := s.link.Now()
+	return s.clock.Lab(now).Sub(now)
+}
+
 // Await blocks until the coordinator assigns a new task. A host sleeps
 // meanwhile, with no timer running.
 func (s *Station) Await() (wire.Assign, error) {

@@ -46,8 +46,8 @@ type Drops struct {
 	Replayed  int64 `json:"replayed"`      // seen before, or of another run
 }
 
-// Refuse counts an error of [Codec.Decode].
-func (d *Drops) Refuse(err error) {
+// refuse counts an error of [Codec.Decode].
+func (d *Drops) refuse(err error) {
 	switch {
 	case errors.Is(err, ErrForeign):
 		d.Foreign++

@@ -180,7 +180,7 @@ func (m *Multicast) Receive(lane Lane, f *Frame) (slotclock.Time, bool, error) {
 			return 0, false, err
 		}
 		if err := m.codec.Decode(datagram, f); err != nil {
-			m.drops.Refuse(err)
+			m.drops.refuse(err)
 			continue
 		}
 		return m.stamps.Local(slotclock.Time(stamp), slotclock.SampleWall()), true, nil

@@ -25,13 +25,19 @@ func New(p *plan.Plan, sink ledger.Sink) *Auditor {
 }
 
 // AddAttack adds an attack that starts after the slots seen so far.
-func (a *Auditor) AddAttack(p attack.Plan) { a.replay.addAttack(p) }
+func (a *Auditor) AddAttack(p attack.Plan) { a.replay.adversary.Add(p) }
 
 // EndAttack ends an attack after a slot that has not been passed.
 func (a *Auditor) EndAttack(number int, slot int64) { a.replay.adversary.End(number, slot) }
 
 // Take accounts for one event. It fails on one that no run can produce.
 func (a *Auditor) Take(e *event.Event) error {
+	if e.Slot <= a.replay.last {
+		return fmt.Errorf("slot %d: an event follows the end of slot %d", e.Slot, a.replay.last)
+	}
+	if err := a.replay.advance(e.Slot - 1); err != nil {
+		return err
+	}
 	if err := a.check(e); err != nil {
 		return fmt.Errorf("slot %d: %w", e.Slot, err)
 	}
@@ -56,12 +62,6 @@ func (a *Auditor) Take(e *event.Event) error {
 }
 
 func (a *Auditor) check(e *event.Event) error {
-	if e.Slot <= a.replay.last {
-		return fmt.Errorf("an event follows the end of slot %d", a.replay.last)
-	}
-	if err := a.replay.advance(e.Slot - 1); err != nil {
-		return err
-	}
 	frames := a.replay.frames
 	switch e.Kind {
 	case event.Arrive:

@@ -21,7 +21,7 @@ func WrongShare(s record.Summary) float64 {
 // Fidelity says in one line how far a real run can be trusted, and what to do
 // if not far.
 func Fidelity(s record.Summary) string {
-	slot := time.Duration(s.SlotSeconds*1e9 + 0.5)
+	slot := s.Slot()
 	share := WrongShare(s)
 	line := fmt.Sprintf("%d of %d active slots (%.2f%%) differ from the model", s.WrongSlots, s.ActiveSlots, 100*share)
 	switch {

@@ -10,7 +10,6 @@ import (
 	"slices"
 	"time"
 
-	"slotlab/jammer/attack"
 	"slotlab/netlab/internal/channel"
 	"slotlab/netlab/internal/crowd"
 	"slotlab/netlab/internal/event"
@@ -44,12 +43,10 @@ func newReplay(p *plan.Plan) *replay {
 		r.crowd, r.handles = crowd.New(p.Protocol.Rules, p.Scenario.Seed, min(p.Nodes(), 1<<14)), map[int64]crowd.Handle{}
 	}
 	for _, a := range p.Attacks {
-		r.addAttack(a.Plan)
+		r.adversary.Add(a.Plan)
 	}
 	return r
 }
-
-func (r *replay) addAttack(p attack.Plan) { r.adversary.Add(p) }
 
 // advance plays the slots through the given one, in which nothing more happened.
 func (r *replay) advance(through int64) error {
@@ -75,10 +72,8 @@ func (r *replay) begin(slot int64) {
 	}
 }
 
+// take accounts for an event in the slot after those that advance has played.
 func (r *replay) take(e *event.Event) error {
-	if err := r.advance(e.Slot - 1); err != nil {
-		return err
-	}
 	r.begin(e.Slot)
 	switch e.Kind {
 	case event.Arrive:

@@ -63,7 +63,7 @@ func (f Lines) SVG() []byte {
 			keys = append(keys, key{s.Name, func(x, y float64) {
 				fmt.Fprintf(&c, `<path d="M%.1f %.1fh24" %s/>`+"\n", x, y, s.stroke(i))
 				if s.Marks {
-					c.mark(x+12, y, i, Color(i))
+					c.mark(x+12, y, i, palette(i))
 				}
 			}})
 		}
@@ -84,7 +84,7 @@ func shade(c *canvas, bands []Band, name string, x scale, top, bottom float64) (
 }
 
 func (s Series) stroke(i int) string {
-	style := fmt.Sprintf(`fill="none" stroke="%s" stroke-width="1.8" stroke-linejoin="round"`, Color(i))
+	style := fmt.Sprintf(`fill="none" stroke="%s" stroke-width="1.8" stroke-linejoin="round"`, palette(i))
 	if s.Dashed || i >= 8 { // the colours repeat from there
 		style += ` stroke-dasharray="6 4"`
 	}
@@ -107,10 +107,10 @@ func (s Series) draw(c *canvas, i int, x, y scale) {
 		}
 		fmt.Fprintf(&path, format, x.at(p.X), y.at(p.Y))
 		if joined = true; p.Error > 0 {
-			fmt.Fprintf(c, `<path d="M%.1f %.1fh8m-4 0V%.1fm-4 0h8" stroke="%s" fill="none"/>`+"\n", x.at(p.X)-4, y.at(p.Y-p.Error), y.at(p.Y+p.Error), Color(i))
+			fmt.Fprintf(c, `<path d="M%.1f %.1fh8m-4 0V%.1fm-4 0h8" stroke="%s" fill="none"/>`+"\n", x.at(p.X)-4, y.at(p.Y-p.Error), y.at(p.Y+p.Error), palette(i))
 		}
 		if s.Marks {
-			c.mark(x.at(p.X), y.at(p.Y), i, Color(i))
+			c.mark(x.at(p.X), y.at(p.Y), i, palette(i))
 		}
 	}
 	fmt.Fprintf(c, `<path d="%s" %s/>`+"\n", path.String(), s.stroke(i))

@@ -20,9 +20,9 @@ const (
 	shadeColor = "#555"
 )
 
-// Color returns the i-th of a set that people with colour blindness can tell
+// palette returns the i-th of a set that people with colour blindness can tell
 // apart (Okabe and Ito's).
-func Color(i int) string {
+func palette(i int) string {
 	colors := []string{"#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#000", "#999"}
 	return colors[i%len(colors)]
 }

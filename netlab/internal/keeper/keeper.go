@@ -160,7 +160,7 @@ func (k *Keeper) rate(delivered int64) float64 {
 
 // Progress returns a glimpse of the run.
 func (k *Keeper) Progress() record.Progress {
-	p := k.auditor.Progress().Progress(k.plan.Nodes())
+	p := ledger.Glimpse(k.auditor.Progress(), k.plan.Nodes())
 	p.WallSeconds, p.MessagesPerSecond, p.WrongSlots = k.latest.Wall.Seconds(), k.rate(p.Delivered), k.auditor.Wrong()
 	var strip []byte
 	for slot := max(1, p.Slots-stripLength+1); slot <= p.Slots; slot++ {

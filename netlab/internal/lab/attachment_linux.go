@@ -57,7 +57,6 @@ func (a attachment) open() (wire.Link, error) {
 	if err := tune(a.priority); err != nil {
 		return nil, err
 	}
-	a.link.Alone = true
 	return wire.Open(a.link)
 }
 

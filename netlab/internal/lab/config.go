@@ -59,8 +59,8 @@ type message struct {
 	Summary   *record.Summary  `json:",omitempty"` // the last line
 }
 
-// Cutoff returns how far into a slot frames count. The rest of the slot is for
+// cutoff returns how far into a slot frames count. The rest of the slot is for
 // the announcement to reach the nodes, which takes a larger share of a short one.
-func Cutoff(slot time.Duration) time.Duration {
+func cutoff(slot time.Duration) time.Duration {
 	return slot - max(slot/5, min(slot*35/100, 300*time.Microsecond))
 }

@@ -39,8 +39,15 @@ func Role(args []string) func() error {
 	return nil
 }
 
-func runNode(spec string) error {
+// ownAttachment is for a process of the lab's own, which has one goroutine.
+func ownAttachment() (attachment, error) {
 	a, err := readAttachment()
+	a.link.Alone = a.tuning != Baseline
+	return a, err
+}
+
+func runNode(spec string) error {
+	a, err := ownAttachment()
 	if err != nil {
 		return err
 	}
@@ -59,7 +66,7 @@ func runNode(spec string) error {
 }
 
 func runJammer(spec string) error {
-	a, err := readAttachment()
+	a, err := ownAttachment()
 	if err != nil {
 		return err
 	}
@@ -79,7 +86,7 @@ func runJammer(spec string) error {
 
 // runCoordinator takes commands on standard input, and reports on standard output.
 func runCoordinator(dir, hosts, hold string) error {
-	a, err := readAttachment()
+	a, err := ownAttachment()
 	if err != nil {
 		return err
 	}
@@ -116,7 +123,7 @@ func openPlan(dir string) (*plan.Plan, error) {
 func coordinatorConfig(p *plan.Plan, run uint64, verbose bool) coordinator.Config {
 	s := p.Scenario
 	config := coordinator.Config{
-		Run: run, Seed: s.Seed, Slot: s.Slot, Cutoff: Cutoff(s.Slot), MinSlots: s.MinSlots, MaxSlots: s.MaxSlots,
+		Run: run, Seed: s.Seed, Slot: s.Slot, Cutoff: cutoff(s.Slot), MinSlots: s.MinSlots, MaxSlots: s.MaxSlots,
 		Arrivals: p.Arrivals, OneNode: p.Protocol.Command != nil, Log: NewLog("coordinator", verbose),
 	}
 	for _, a := range p.Attacks {

@@ -253,7 +253,7 @@ func (c *client) exec() error {
 	exits := make(chan process.Exit, 1)
 	child, err := c.crew.group.Start(process.Spec{
 		Path: c.request.Path, Args: c.request.Args, Dir: c.request.Dir, Files: c.files, Session: true,
-		Env:    append([]string{"SLOTLAB_IFACE=" + iface, "SLOTLAB_GROUP=" + c.crew.template.link.Groups.String()}, c.request.Env...),
+		Env:    append(c.request.Env, "SLOTLAB_IFACE="+iface, "SLOTLAB_GROUP="+c.crew.template.link.Groups.String()),
 		Exited: func(exit process.Exit) { exits <- exit }, Gently: true,
 	})
 	if c.closeFiles(); err != nil {

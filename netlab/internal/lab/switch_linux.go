@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/signal"
 	"sync"
+	"time"
 
 	"slotlab/netlab/internal/control"
 	"slotlab/netlab/internal/coordinator"
@@ -83,9 +84,11 @@ func runSwitch() error {
 	return nil
 }
 
+const tellEvery = 100 * time.Millisecond
+
 // keepTelling sends the launcher signs of life, with the progress once there is any.
 func (s *supervisor) keepTelling(launcher *json.Encoder) (stop func()) {
-	ticker, quit, done := newWatchdog(0), make(chan struct{}), make(chan struct{})
+	ticker, quit, done := time.NewTicker(tellEvery), make(chan struct{}), make(chan struct{})
 	go func() {
 		defer close(done)
 		defer ticker.Stop()

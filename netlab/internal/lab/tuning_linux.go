@@ -35,7 +35,7 @@ const (
 func describe(config Config, slot time.Duration) record.Host {
 	h := host.Describe()
 	h.Net, h.Processes, h.Tuning = string(config.Net), config.Hosts, string(config.Tuning)
-	h.Clock, h.CutoffSeconds = "monotonic", Cutoff(slot).Seconds()
+	h.Clock, h.CutoffSeconds = "monotonic", cutoff(slot).Seconds()
 	if config.Tuning == Tuned {
 		h.RealTime = slotclock.CanExpedite(coordinatorPriority)
 		// Spinners would use up a CPU quota, and the kernel would then stop the lab.
@@ -48,7 +48,7 @@ func describe(config Config, slot time.Duration) record.Host {
 // otherwise wake a hundred times a second, which at a thousand processes is
 // all the CPU there is. It inherits the slack, and so sleeps through the run.
 func quieten(spec *process.Spec) {
-	spec.Env = append([]string{"GOMAXPROCS=1", "GODEBUG=asyncpreemptoff=1"}, spec.Env...)
+	spec.Env = append(spec.Env, "GOMAXPROCS=1", "GODEBUG=asyncpreemptoff=1")
 	spec.Slack = time.Hour
 }
 

@@ -153,6 +153,14 @@ func (l *Ledger) Counts() record.Counts {
 	return c
 }
 
+// Glimpse returns the progress that counts show, in a run that brings that many nodes.
+func Glimpse(c record.Counts, planned int64) record.Progress {
+	return record.Progress{
+		Slots: c.Slots, Arrived: c.Arrived, Delivered: c.Delivered, Backlog: c.Arrived - c.Delivered,
+		ActiveSlots: c.ActiveSlots, JammedSlots: c.JammedSlots, Throughput: c.Throughput, Planned: planned,
+	}
+}
+
 // Describe returns the summary of a plan that has yet to run.
 func Describe(p *plan.Plan, mode record.Mode) record.Summary {
 	s := record.Summary{

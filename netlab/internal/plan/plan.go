@@ -18,8 +18,8 @@ import (
 	"slotlab/node/protocol"
 )
 
-// SimSlot is the slot length that the simulator assumes.
-const SimSlot = time.Millisecond
+// simSlot is the slot length that the simulator assumes.
+const simSlot = time.Millisecond
 
 // external names a protocol or attack that a record cannot rebuild: one from a
 // Go program, or one played on another host.
@@ -74,7 +74,7 @@ func Compile(s scenario.Scenario, files Files) (*Plan, error) {
 		files = Files{}
 	}
 	p := &Plan{Scenario: s, Files: files}
-	p.Scenario.Slot, p.Scenario.Arrivals, p.Scenario.Jam = cmp.Or(s.Slot, SimSlot), nil, nil
+	p.Scenario.Slot, p.Scenario.Arrivals, p.Scenario.Jam = cmp.Or(s.Slot, simSlot), nil, nil
 
 	var err error
 	if p.Protocol, p.Scenario.Protocol, err = BuildProtocol(cmp.Or(s.Protocol, scenario.Default().Protocol)); err != nil {
@@ -174,9 +174,9 @@ func (p *Plan) Nodes() (total int64) {
 	return total
 }
 
-// LastArrival returns the slot of the last arrival that does not wait for a
+// lastArrival returns the slot of the last arrival that does not wait for a
 // success, or 0.
-func (p *Plan) LastArrival() (last int64) {
+func (p *Plan) lastArrival() (last int64) {
 	for q := arrival.NewQueue(p.Arrivals, p.Scenario.Seed); q.Peek() != protocol.Never; q.Pop() {
 		last = q.Peek()
 	}
@@ -187,7 +187,7 @@ func (p *Plan) LastArrival() (last int64) {
 // arrival, a thousand slots for each node and at least the given number.
 func (p *Plan) Bound(least int64) {
 	if p.Scenario.MaxSlots == 0 {
-		p.Scenario.MaxSlots = min(scenario.MaxSlots, max(p.Scenario.MinSlots, p.LastArrival()+max(least, 1000*p.Nodes())))
+		p.Scenario.MaxSlots = min(scenario.MaxSlots, max(p.Scenario.MinSlots, p.lastArrival()+max(least, 1000*p.Nodes())))
 	}
 }
 

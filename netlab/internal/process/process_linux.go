@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/exec"
 	"os/signal"
 	"runtime"
 	"sync"
@@ -31,7 +32,8 @@ type Group struct {
 // Spec describes a child.
 type Spec struct {
 	Path      string
-	Args, Env []string
+	Args      []string
+	Env       []string // of two values for one name, the later counts
 	Dir       string
 	Files     []*os.File         // from standard input on
 	Namespace *network.Namespace // nil for this process's
@@ -95,7 +97,7 @@ func NewGroup() *Group {
 
 // Start runs a child.
 func (g *Group) Start(spec Spec) (*Child, error) {
-	attributes := &syscall.ProcAttr{Dir: spec.Dir, Env: spec.Env, Sys: &syscall.SysProcAttr{
+	attributes := &syscall.ProcAttr{Dir: spec.Dir, Env: (&exec.Cmd{Env: spec.Env}).Environ(), Sys: &syscall.SysProcAttr{
 		Pdeathsig: unix.SIGKILL, Setsid: spec.Session, Setpgid: !spec.Session,
 	}}
 	for _, f := range spec.Files {

@@ -35,9 +35,7 @@ type simulation struct {
 	work      int64
 }
 
-// Run plays a prepared plan.
-// If ctx ends, so does the run, as
-// interrupted.
+// Run plays a prepared plan. If ctx ends, so does the run, as interrupted.
 func Run(ctx context.Context, p *plan.Plan, o Options) (record.Summary, error) {
 	seed := p.Scenario.Seed
 	s := simulation{

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"slotlab/netlab/internal/text"
 )
 
 // Required is the default of a parameter that must be given.
@@ -69,18 +71,16 @@ func (a *Args) Float(p Param, low, high float64) float64 {
 }
 
 // Int returns a whole number from low to high, or 0 for an absent optional one.
-// It may be written as 1e6 or 1_000_000.
 func (a *Args) Int(p Param, low, high int64) int64 {
-	text := a.Text(p)
-	if text == "" {
+	written := a.Text(p)
+	if written == "" {
 		return 0
 	}
-	value, err := strconv.ParseFloat(strings.ReplaceAll(text, "_", ""), 64)
-	if err != nil || value != math.Trunc(value) || value < float64(low) || value > float64(high) {
-		a.Fail("%s=%s: want a whole number from %d to %d", p.Key, text, low, high)
-		return low
+	value, err := text.Whole(written, low, high)
+	if err != nil {
+		a.Fail("%s=%s: %w", p.Key, written, err)
 	}
-	return int64(value)
+	return value
 }
 
 // Choice returns one of choices, or "" for an absent optional parameter.

@@ -38,7 +38,7 @@ func (c Catalog[T]) build(text string) (thing T, resolved Spec, err error) {
 	}
 	i := slices.IndexFunc(c.Defs, func(d Def[T]) bool { return d.Name == given.Name })
 	if i < 0 {
-		return thing, resolved, Unknown("name", given.Name, c.Names())
+		return thing, resolved, Unknown("name", given.Name, c.names())
 	}
 	args := Args{given: given, resolved: Spec{Name: given.Name, Command: given.Command}}
 	if thing = c.Defs[i].Build(&args); c.Common != nil && given.Name != Exec {
@@ -57,8 +57,7 @@ func (c Catalog[T]) build(text string) (thing T, resolved Spec, err error) {
 	return thing, args.resolved, args.err
 }
 
-// Names returns the names that the catalog defines.
-func (c Catalog[T]) Names() []string {
+func (c Catalog[T]) names() []string {
 	var names []string
 	for _, d := range c.Defs {
 		names = append(names, d.Name)

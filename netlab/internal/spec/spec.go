@@ -2,7 +2,7 @@
 // arrivals and attacks are named. One definition serves both to parse a spec
 // and to describe it in the help.
 //
-// The package imports nothing else of slotlab.
+// Of slotlab, the package imports only text.
 package spec
 
 import (

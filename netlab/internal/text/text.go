@@ -1,5 +1,5 @@
-// Package text reads the files that users supply, whatever their compression,
-// encoding and line ends.
+// Package text reads what users write: files, whatever their compression,
+// encoding and line ends, and whole numbers.
 //
 // The package imports nothing else of slotlab.
 package text

@@ -10,7 +10,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
 	"time"
 
@@ -41,15 +40,15 @@ func Read(path string) ([]Entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	entries, err := Parse(data)
+	entries, err := parse(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return entries, nil
 }
 
-// Parse returns the entries of a file's bytes in order.
-func Parse(data []byte) ([]Entry, error) {
+// parse returns the entries of a file's bytes in order.
+func parse(data []byte) ([]Entry, error) {
 	decoded, err := text.Decode(data)
 	if err != nil {
 		return nil, err
@@ -150,13 +149,9 @@ func (e Entry) Int(low, high int64) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	digits := strings.ReplaceAll(written, "_", "")
-	n, err := strconv.ParseInt(digits, 10, 64)
-	if f, floatErr := strconv.ParseFloat(digits, 64); err != nil && floatErr == nil && f == math.Trunc(f) && math.Abs(f) < 1<<53 {
-		n, err = int64(f), nil
-	}
-	if err != nil || n < low || n > high {
-		return 0, fmt.Errorf("%s = %s: want a whole number from %d to %d", e.Key, written, low, high)
+	n, err := text.Whole(written, low, high)
+	if err != nil {
+		return 0, fmt.Errorf("%s = %s: %w", e.Key, written, err)
 	}
 	return n, nil
 }
