@@ -2,7 +2,7 @@
 // Run it with --help for its verbs.
 //
 // Each verb has a file, which turns flags into a call of package netlab and
-// prints the result.
+// prints the result. The package may import any of slotlab that is not internal.
 package main
 
 import (

@@ -43,6 +43,7 @@ limit of --max-wrong was passed, 130 interrupted.`,
 	)
 	root.AddCommand(newSim(), newAudit(), newSweep(), newReport())
 	root.AddCommand(labVerbs()...)
+	root.AddCommand(packagingVerbs()...)
 	root.SetFlagErrorFunc(explainFlag)
 	return root
 }

@@ -68,7 +68,11 @@ On a terminal, the strip shows the latest slots: "|" a success, "x" a collision,
 
 func announce(l netlab.Layout, held bool) {
 	length := func(slots int64) time.Duration {
-		return time.Duration(min(float64(slots)*float64(l.Slot), 1<<62)).Round(100 * time.Millisecond)
+		d := time.Duration(min(float64(slots)*float64(l.Slot), 1<<62))
+		if d >= time.Minute {
+			return d.Round(time.Second)
+		}
+		return d.Round(100 * time.Millisecond)
 	}
 	outlook := fmt.Sprintf("at most %v", length(l.MaxSlots))
 	switch {

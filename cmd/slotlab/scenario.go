@@ -39,14 +39,18 @@ func (f *scenarioFlags) register(cmd *cobra.Command, slotUsage string) {
 	f.registerBasic(cmd, "short for --arrivals batch:n=N", slotUsage)
 	cmd.Flags().StringArrayVar(&f.given.Arrivals, "arrivals", nil, "nodes arrive as `SPEC` says; may be repeated")
 	cmd.Flags().StringArrayVar(&f.given.Jam, "jam", nil, "a jammer plays `SPEC`; may be repeated")
-	withSpecs(cmd, func(r netlab.Reference) string {
-		return "Protocols:\n" + r.Protocols + "\nArrivals:\n" + r.Arrivals + "\nAttacks:\n" + r.Attacks
-	})
+	withSpecs(cmd, allSpecs)
+}
+
+const specForm = "A SPEC is name:key=value,key=value."
+
+func allSpecs(r netlab.Reference) string {
+	return "Protocols:\n" + r.Protocols + "\nArrivals:\n" + r.Arrivals + "\nAttacks:\n" + r.Attacks
 }
 
 // withSpecs ends a verb's help with part of the spec reference.
 func withSpecs(cmd *cobra.Command, part func(netlab.Reference) string) {
-	cmd.SetUsageTemplate(cmd.UsageTemplate() + "\nA SPEC is name:key=value,key=value.\n\n" + part(netlab.Specs()))
+	cmd.SetUsageTemplate(cmd.UsageTemplate() + "\n" + specForm + "\n\n" + part(netlab.Specs()))
 }
 
 // scenario reads the file, if there is one, and lets the flags override it.

@@ -17,6 +17,7 @@ import (
 
 	"slotlab/netlab/internal/event"
 	"slotlab/netlab/internal/rows"
+	"slotlab/netlab/internal/tomlfile"
 	"slotlab/netlab/record"
 	"slotlab/netlab/scenario"
 	"slotlab/node/protocol"
@@ -114,8 +115,21 @@ func (r *Recorder) each(do func(*os.File) error) (err error) {
 	return err
 }
 
+// writeSummary gives the specs as the record's scenario does, where a trace is
+// the record's own copy. A record is moved and published, so it names no folder.
 func writeSummary(dir string, s record.Summary) error {
-	s.Record = ""
+	entries, err := tomlfile.Read(filepath.Join(dir, record.ScenarioFile))
+	for _, e := range entries {
+		switch specs, _ := e.Texts(); { // WriteScenario wrote them
+		case e.Key == "arrivals" && specs != nil:
+			s.Arrivals = specs
+		case e.Key == "jam" && specs != nil:
+			s.Jam = specs
+		}
+	}
+	if s.Record = ""; err != nil {
+		return failure(err)
+	}
 	data, err := json.MarshalIndent(s, "", "  ")
 	if err != nil {
 		return failure(err)
