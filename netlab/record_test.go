@@ -26,3 +26,32 @@ func TestARecordStandsAloneAndNamesNoFolder(t *testing.T) {
 		}
 	}
 }
+
+func TestTheAuditTakesNoFindingFromTheSummary(t *testing.T) {
+	edited := func(from, to string) (record.Summary, error) {
+		dir := filepath.Join(released(t), "run")
+		path := filepath.Join(dir, record.SummaryFile)
+		data, err := os.ReadFile(path)
+		if err != nil || !strings.Contains(string(data), from) {
+			t.Fatalf("no %q in the summary (%v)", from, err)
+		}
+		if err := os.WriteFile(path, []byte("\ufeff"+strings.Replace(string(data), from, to, 1)), 0o644); err != nil {
+			t.Fatal(err)
+		}
+		r, err := record.Open(dir)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return netlab.Audit(t.Context(), r)
+	}
+	if s, err := edited(`"poor: `, `"exact: `); err != nil || !strings.HasPrefix(s.Fidelity, "poor: 5 of 92") {
+		t.Errorf("fidelity %q, error %v", s.Fidelity, err)
+	}
+	for from, to := range map[string]string{
+		`"model_transmissions": `: `"model_transmissions": 1`, `"socket_overflow": 0`: `"socket_overflow": 1`, `"real_winner": `: `"real_winner": 9, "x": `,
+	} {
+		if _, err := edited(from, to); err == nil {
+			t.Errorf("%s passes the audit", to)
+		}
+	}
+}

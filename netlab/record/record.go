@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"slotlab/netlab/internal/rows"
+	"slotlab/netlab/internal/text"
 	"slotlab/netlab/scenario"
 	"slotlab/node/protocol"
 )
@@ -59,7 +60,10 @@ func Open(dir string) (*Record, error) {
 		return nil, &scenario.Error{Err: err}
 	}
 	r := &Record{Dir: dir}
-	err = json.Unmarshal(data, &r.Summary)
+	decoded, err := text.Decode(data)
+	if err == nil {
+		err = json.Unmarshal([]byte(decoded), &r.Summary)
+	}
 	switch s := r.Summary; {
 	case s.Format > Format:
 		return nil, scenario.Errorf("%s: format %d is from a later release of slotlab; this one reads up to %d", path, s.Format, Format)

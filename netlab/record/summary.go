@@ -2,7 +2,7 @@
 // scenario, and a row for each node and each slot. docs/record.md describes the
 // files.
 //
-// Of slotlab, the package imports only scenario and wire.
+// Of slotlab, the package imports only scenario, protocol, wire and the readers.
 package record
 
 import (

@@ -21,8 +21,16 @@ func drawRun(ctx context.Context, r *record.Record) (page, error) {
 	if err != nil {
 		return page{}, err
 	}
-	s := r.Summary
+	s, auditErr := r.Summary, error(nil)
+	if s.Lab != nil { // how far to trust it comes from the rows, and not from a stored line
+		if s, auditErr = audit.Check(ctx, r); auditErr != nil {
+			s = r.Summary
+		}
+	}
 	out := headline(s)
+	if auditErr != nil {
+		out.Warnings = append(out.Warnings, "This record fails the audit: "+auditErr.Error())
+	}
 	c, lives := newCourse(s.Slots), newLives(p)
 	for n, err := range r.Nodes() {
 		if err != nil {
@@ -56,9 +64,6 @@ func drawRun(ctx context.Context, r *record.Record) (page, error) {
 			return out, err
 		}
 		offsets, out.Tables = []figure{f}, []table{auditTable(s)}
-		if _, err := audit.Check(ctx, r); err != nil {
-			out.Warnings = append(out.Warnings, "This record fails the audit: "+err.Error())
-		}
 	}
 	out.Figures = append([]figure{
 		{"backlog", c.backlog().SVG()},

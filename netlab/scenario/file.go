@@ -32,6 +32,8 @@ func Load(path string) (Scenario, error) {
 	entries, err := tomlfile.Read(path)
 	if err != nil {
 		return s, &Error{err}
+	} else if len(entries) == 0 {
+		return s, Errorf("%s has no keys; a scenario needs at least one, such as nodes = 32", path)
 	}
 	for _, e := range entries {
 		if err := s.set(e); err != nil {

@@ -69,3 +69,11 @@ func TestAFaultInAScenarioNamesItsLine(t *testing.T) {
 		}
 	}
 }
+
+func TestAFileWithNoKeysIsNotTakenForTheDefaults(t *testing.T) {
+	for _, content := range []string{"", "# nodes = 4\n"} {
+		if _, err := load(t, t.TempDir(), content); err == nil || !strings.Contains(err.Error(), "no keys") {
+			t.Errorf("%q: error %v", content, err)
+		}
+	}
+}

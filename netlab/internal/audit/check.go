@@ -131,7 +131,8 @@ func checkReal(ctx context.Context, r *record.Record, p *plan.Plan, sink ledger.
 		return err
 	}
 	a.Fill(fresh)
-	fresh.WaitedArrivals = due.waited
+	fresh.WaitedArrivals, fresh.Audit.NotReplayed = due.waited, append([]string{}, p.Opaque()...)
+	fresh.Fidelity = Fidelity(*fresh)
 	return nil
 }
 

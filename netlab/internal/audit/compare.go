@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"slices"
 
 	"slotlab/netlab/record"
 )
@@ -96,6 +97,7 @@ func sameFindings(stored, fresh record.Summary) error {
 		figures = append(figures,
 			whole("late_frames", stored.LateFrames, fresh.LateFrames),
 			whole("wrong_slots", stored.WrongSlots, fresh.WrongSlots),
+			whole("audit.model_transmissions", stored.Audit.ModelTransmissions, fresh.Audit.ModelTransmissions),
 			whole("waited_arrivals", stored.WaitedArrivals, fresh.WaitedArrivals))
 		if stored.WallSeconds > 0 {
 			figures = append(figures, figure{"messages_per_second", stored.MessagesPerSecond, float64(fresh.Delivered) / stored.WallSeconds})
@@ -106,6 +108,9 @@ func sameFindings(stored, fresh record.Summary) error {
 		if math.Abs(f.stored-f.fresh) > 1e-13*math.Abs(f.fresh) {
 			return fmt.Errorf("%s has %s %v, but the rows give %v", record.SummaryFile, f.key, f.stored, f.fresh)
 		}
+	}
+	if stored.Lab != nil && (stored.Audit.Causes != fresh.Audit.Causes || !slices.Equal(stored.Audit.First, fresh.Audit.First)) {
+		return fmt.Errorf("%s has other wrong slots or causes than the rows give (%v)", record.SummaryFile, fresh.Audit.Causes)
 	}
 	if stored.Complete && fresh.Delivered != fresh.Arrived {
 		return fmt.Errorf("%s says complete, but %d nodes are undelivered", record.SummaryFile, fresh.Arrived-fresh.Delivered)

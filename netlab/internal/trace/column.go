@@ -55,18 +55,20 @@ func readColumn(data []byte, o Options, p purpose) (column, error) {
 	if index < len(header) {
 		col.heading = header[index]
 	}
-	var short error
+	var fault error
 	err = t.scan(body, func(r row) bool {
 		switch {
 		case r.line < rows[0].line || slices.Equal(r.fields, header): // joined files repeat their header
 		case index >= len(r.fields) || r.fields[index] == "":
-			short = cell{r.line, t.lines[r.line-1]}.errorf("has no value in column %d", index+1)
+			fault = cell{r.line, t.lines[r.line-1]}.errorf("has no value in column %d", index+1)
+		case index > 0 && r.fields[0] != rows[0].fields[0] && totalLabel().MatchString(r.fields[0]):
+			fault = cell{r.line, t.lines[r.line-1]}.errorf("looks like a total of the rows; delete it, or start it with #")
 		default:
 			col.cells = append(col.cells, cell{r.line, r.fields[index]})
 		}
-		return short == nil
+		return fault == nil
 	})
-	return col, errors.Join(err, short)
+	return col, errors.Join(err, fault)
 }
 
 // head returns the header, if any, and the first rows of data. Whatever could be
@@ -115,7 +117,10 @@ func (t *table) head(body string) (header []string, rows []row, err error) {
 	return header, rows, nil
 }
 
-var missingValue = pattern(`(?i)^([-+]?(nan|n/?a|null|none|inf|infinity|∞)?|#.*)$`)
+var (
+	missingValue = pattern(`(?i)^([-+]?(nan|n/?a|null|none|inf|infinity|∞)?|#.*)$`)
+	totalLabel   = pattern(`(?i)^((grand |sub)?totals?|sum|average|mean|median|min|max|count):?$`)
+)
 
 func hasValue(r row) bool { return slices.ContainsFunc(r.fields, startsLikeValue) }
 
@@ -141,6 +146,15 @@ func choose(header []string, rows []row, wanted string, p purpose) (int, error) 
 			values = append(values, i)
 			if i < len(header) && p.headings().MatchString(header[i]) {
 				named = append(named, i)
+			}
+		}
+	}
+	if len(named) == 0 {
+		// Such a column with no value in its first row is damaged, and no reason to read another.
+		blank := func(i int) bool { return i >= len(rows[0].fields) || missingValue().MatchString(rows[0].fields[i]) }
+		for i, heading := range header {
+			if p.headings().MatchString(heading) && blank(i) {
+				return i, nil
 			}
 		}
 	}
