@@ -50,7 +50,44 @@ func ExampleSimulate_ownProtocol() {
 		log.Fatal(err)
 	}
 	fmt.Println(summary.Protocol, "delivered", summary.Delivered)
-	// Output: external:name=netlab_test.Tripling delivered 100
+	// Output: external:name=netlab_test.Tripling,g=const delivered 100
+}
+
+// Resetting is binary exponential backoff that starts again at every success,
+// from a window that shrinks with each.
+type Resetting struct{}
+
+func (Resetting) NewNode() protocol.Node { return &resettingNode{first: 64, window: 64} }
+
+type resettingNode struct {
+	first       int64 // only Hear changes this, so Hear may rely on it
+	end, window int64 // Next runs ahead of time, so Hear may only overwrite these
+}
+
+func (n *resettingNode) Next(r *rand.Rand) int64 {
+	slot := n.end + 1 + r.Int64N(n.window)
+	n.end, n.window = n.end+n.window, 2*n.window
+	return slot
+}
+
+func (*resettingNode) Interest() protocol.Interest { return protocol.All }
+
+func (n *resettingNode) Hear(s protocol.Success) (restart bool) {
+	n.first = max(2, n.first-2)
+	n.end, n.window = s.Slot, n.first
+	return true
+}
+
+func ExampleSimulate_listeningProtocol() {
+	s := scenario.Default()
+	s.Arrivals = []string{"batch:n=30"}
+
+	summary, err := netlab.Simulate(context.Background(), s, netlab.SimOptions{Protocol: Resetting{}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("delivered", summary.Delivered)
+	// Output: delivered 30
 }
 
 // Echo jams the tenth slot after the latest success.

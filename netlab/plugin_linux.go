@@ -9,7 +9,12 @@ import (
 // PlayNode makes this program one node of the lab that started it, as in
 // slotlab run --protocol exec:PROGRAM. It returns once the node is delivered,
 // and the program should then exit with status 0.
-func PlayNode(p protocol.Protocol) error { return lab.PlayNode(p) }
+func PlayNode(p protocol.Protocol) error {
+	if err := checkContract(p); err != nil {
+		return err
+	}
+	return lab.PlayNode(p)
+}
 
 // PlayJammer makes this program a jammer of the lab that started it, as in
 // slotlab run --jam exec:PROGRAM. It returns if the attack ends before the lab.

@@ -8,6 +8,7 @@ import (
 
 	"slotlab/netlab"
 	"slotlab/netlab/record"
+	"slotlab/netlab/report"
 	"slotlab/netlab/scenario"
 )
 
@@ -44,7 +45,7 @@ func TestTheAuditTakesNoFindingFromTheSummary(t *testing.T) {
 		}
 		return netlab.Audit(t.Context(), r)
 	}
-	if s, err := edited(`"poor: `, `"exact: `); err != nil || !strings.HasPrefix(s.Fidelity, "poor: 5 of 92") {
+	if s, err := edited(`"poor: `, `"exact: `); err != nil || !strings.HasPrefix(s.Fidelity, "poor: 11 of 93") {
 		t.Errorf("fidelity %q, error %v", s.Fidelity, err)
 	}
 	for from, to := range map[string]string{
@@ -53,5 +54,33 @@ func TestTheAuditTakesNoFindingFromTheSummary(t *testing.T) {
 		if _, err := edited(from, to); err == nil {
 			t.Errorf("%s passes the audit", to)
 		}
+	}
+}
+
+func TestTheReportOfAKilledRunHasItsUndeliveredNodes(t *testing.T) {
+	dir := filepath.Join(released(t), "killed")
+	if _, err := report.Write(t.Context(), dir); err != nil {
+		t.Fatal(err)
+	}
+	if svg, err := os.ReadFile(filepath.Join(dir, "figures", "timeline.svg")); err != nil || !strings.Contains(string(svg), "The first 6 nodes") {
+		t.Errorf("the timeline (%v) is:\n%.300s", err, svg)
+	}
+}
+
+func TestASweepsFigureMarksRunsOfPoorFidelity(t *testing.T) {
+	dir := filepath.Join(released(t), "sweep")
+	path := filepath.Join(dir, "results.csv")
+	data, err := os.ReadFile(path)
+	if err == nil {
+		err = os.WriteFile(path, []byte(strings.Replace(string(data), ",\n", ",poor\n", 1)), 0o644)
+	}
+	if err == nil {
+		_, err = report.Write(t.Context(), dir)
+	}
+	if err == nil {
+		data, err = os.ReadFile(filepath.Join(dir, "figures", "throughput.svg"))
+	}
+	if err != nil || strings.Count(string(data), ">*<") != 1 || !strings.Contains(string(data), "poor fidelity") {
+		t.Errorf("the figure (%v) is:\n%s", err, data)
 	}
 }

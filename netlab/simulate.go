@@ -42,8 +42,10 @@ func Simulate(ctx context.Context, s scenario.Scenario, o SimOptions) (record.Su
 		return record.Summary{}, err
 	}
 	if o.Protocol != nil {
-		p.Protocol = plan.Protocol{Rules: o.Protocol, G: protocol.GConst}
-		p.Scenario.Protocol = plan.External(fmt.Sprintf("%T", o.Protocol)).String()
+		if err := checkContract(o.Protocol); err != nil {
+			return record.Summary{}, err
+		}
+		p.Supply(o.Protocol)
 	}
 	for _, a := range o.Attacks {
 		p.AddAttack(plan.Attack{Spec: plan.External(fmt.Sprintf("%T", a.Attack)), Plan: a})

@@ -94,7 +94,7 @@ func (s Site) Node(ctx context.Context) (Delivery, error) {
 		if err != nil || p.Rules == nil {
 			return fmt.Errorf("the coordinator runs the protocol %q, which this slotlab lacks", st.Protocol())
 		}
-		d, err := node.Deliver(st, p.Rules)
+		d, err := node.Deliver(st, p.Rules, node.Options{})
 		if errors.Is(err, station.ErrEnded) {
 			return fmt.Errorf("the message is not delivered: %w", err)
 		} else if err != nil {

@@ -19,12 +19,19 @@ type Delivery struct {
 	Missed        int64 // sends skipped because the slot had closed
 }
 
+// Options are the choices of [Deliver].
+type Options struct {
+	// SendLate sends a frame even once its slot has closed. It then affects no slot,
+	// but tells an audit that lacks the protocol's code what the node meant to do.
+	SendLate bool
+}
+
 // Host runs one node after another, each with fresh state, until an error or
 // [station.ErrEnded].
 func Host(s *station.Station, p protocol.Protocol) error {
 	var n life // reused, since garbage would stay until the heap reached 4 MB
 	for {
-		if err := n.live(s, p); err != nil {
+		if err := n.live(s, p, Options{}); err != nil {
 			return err
 		}
 	}
@@ -32,15 +39,16 @@ func Host(s *station.Station, p protocol.Protocol) error {
 
 // Deliver waits for the station's next task, and runs that node until its
 // message is delivered.
-func Deliver(s *station.Station, p protocol.Protocol) (Delivery, error) {
+func Deliver(s *station.Station, p protocol.Protocol, o Options) (Delivery, error) {
 	var n life
-	err := n.live(s, p)
+	err := n.live(s, p, o)
 	return n.Delivery, err
 }
 
 // life is one node, from its arrival to its delivery.
 type life struct {
 	Delivery
+	Options
 	station  *station.Station
 	schedule slotclock.Schedule
 	driver   protocol.Driver
@@ -48,12 +56,12 @@ type life struct {
 	last     int64 // the slot of the latest frame sent
 }
 
-func (n *life) live(s *station.Station, p protocol.Protocol) error {
+func (n *life) live(s *station.Station, p protocol.Protocol, o Options) error {
 	task, err := s.Await()
 	if err != nil {
 		return err
 	}
-	*n = life{station: s, schedule: task.Beacon.Schedule, Delivery: Delivery{Node: task.Task, Arrival: task.First}}
+	*n = life{Options: o, station: s, schedule: task.Beacon.Schedule, Delivery: Delivery{Node: task.Task, Arrival: task.First}}
 	n.driver.Start(p, task.Seed, int64(task.Task), task.First)
 	if n.next, err = n.driver.Next(); err != nil {
 		return err
@@ -133,7 +141,7 @@ func (n *life) send() (err error) {
 	for open := n.schedule.Open(now); err == nil && now >= n.schedule.Start(n.next); n.next, err = n.driver.Next() {
 		switch {
 		case n.next <= n.last: // late news has redrawn a slot that the node has used
-		case n.next < open:
+		case n.next < open && !n.SendLate:
 			n.Missed++
 		default:
 			n.last = n.next

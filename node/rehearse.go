@@ -15,7 +15,7 @@ import (
 func Rehearse(p protocol.Protocol) error {
 	s, err := station.Join(&stage{}, station.Config{ID: 1, Role: wire.RoleHost, Run: 1})
 	if err == nil {
-		_, err = Deliver(s, p)
+		_, err = Deliver(s, p, Options{})
 	}
 	return err
 }

@@ -27,7 +27,7 @@ func TestKillingTheLauncherAtAnyStageLeavesNothingAndDisturbsNoOtherLab(t *testi
 		"running":   func(u user) bool { return u.status().Slots > 50 },
 	} {
 		u := newLabUser(t)
-		lab := u.start("run --lab x --nodes 24 --jam constant --out r")
+		lab := u.start("run --lab x --nodes 24 --protocol aloha:p=1e-9 --jam constant --out r")
 		u.eventually(name, func() bool { return reached(u) })
 		must(t, lab.cmd.Process.Kill())
 		lab.wait(-1)
@@ -65,11 +65,12 @@ func TestKillingLauncherAndSwitchTogetherLeavesARecordThatOpens(t *testing.T) {
 
 func TestCtrlCPrintsTheSummarySoFar(t *testing.T) {
 	u := newLabUser(t)
-	lab := u.prepare("slotlab", strings.Fields("run --nodes 3 --jam constant --slot 5ms")...)
+	lab := u.prepare("slotlab", strings.Fields("run --nodes 3 --protocol aloha:p=1e-9 --slot 5ms")...)
 	lab.cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	lab.start()
 	u.waitSlots(10)
 	must(t, unix.Kill(-lab.cmd.Process.Pid, unix.SIGINT)) // as a terminal does
+	_ = unix.Kill(lab.cmd.Process.Pid, unix.SIGINT)       // and as timeout does besides, unless it has ended
 	u.wantText(lab.wait(statusInterrupted), " of 3 in ", "INCOMPLETE: interrupted", "record ")
 	u.wantNothingLeft()
 }
@@ -91,6 +92,11 @@ func TestAProcessThatDiesOrHangsIsNamed(t *testing.T) {
 			must(t, unix.Kill(victims[f], f.signal))
 		}
 	}
+	// A jammer that was added to a lab is no reason to end it.
+	held := newLabUser(t)
+	held.start("run --hold --spare 0 --slot 20ms")
+	held.refused(statusFailed, "has not answered for 10s, and never joined", "jam", "exec:sleep 170")
+	held.run("stop")
 	for f, lab := range labs {
 		s := decode[record.Summary](t, lab.wait(statusFailed))
 		lab.wantText(lab.stderr.String(), fmt.Sprintf("the %s process with pid %d", f.role, victims[f]), f.message)

@@ -96,11 +96,11 @@ func TestRolesByHandRunAcrossHostsWhoseClocksAreHoursApart(t *testing.T) {
 	if t.Logf("aligned within %.1f µs, with an error of %.1f µs on record", miss*1e6, first.ClockErrorSeconds*1e6); miss > max(100e-6, first.ClockErrorSeconds) {
 		t.Error("the clocks are not aligned")
 	}
-	l.host("slotlab jam constant --for 200ms --key-file key").wait(0)
+	l.host("slotlab jam constant --for 2s --key-file key").wait(0)
 	nodes = append(nodes, l.host("slotlab node --key-file key.txt"), l.host("slotlab node --key-file key --clock tai"))
 	s := decode[record.Summary](t, coordinator.wait(0))
 	l.wantText(nodes[1].wait(0)+nodes[2].wait(0), "node 2 arrived in slot", "node 3 arrived in slot")
-	if !s.Complete || s.Delivered != 3 || s.HistoriesChecked != 3 || s.JammedSlots == 0 || s.JammedSlots > 20 || s.Dropped.Forged == 0 {
+	if !s.Complete || s.Delivered != 3 || s.HistoriesChecked != 3 || s.JammedSlots == 0 || s.JammedSlots > 200 || s.Dropped.Forged == 0 {
 		t.Errorf("counts %+v, faults %+v", s.Counts, s.Faults)
 	}
 	l.wantText(l.run("audit r"), "cannot replay attack external:name=constant")

@@ -94,15 +94,10 @@ func TestVerbsFindTheirLab(t *testing.T) {
 			t.Errorf("%s: %v, error %v", path, info, err)
 		}
 	}
-	refused := func(line, message string) {
-		j := u.start(line)
-		j.wait(statusUsage)
-		u.wantText(j.stderr.String(), message)
-	}
-	refused("run --lab one", `a lab named "one" is already running`)
+	u.refused(statusUsage, `a lab named "one" is already running`, "run --lab one")
 	u.start("run --hold --spare 0 --lab two")
 	u.run("status --lab two")
-	refused("stop", "several labs are running (one, two)")
+	u.refused(statusUsage, "several labs are running (one, two)", "stop")
 	u.run("stop --lab one")
 	u.run("stop")
 	u.wantNothingLeft()
@@ -210,4 +205,27 @@ func TestAttackScriptsPrintTheirTables(t *testing.T) {
 			u.wantNothingLeft()
 		})
 	}
+}
+
+// refused wants an exit status and a message.
+func (u user) refused(status int, message, line string, more ...string) {
+	u.Helper()
+	j := u.start(line, more...)
+	j.wait(status)
+	u.wantText(j.stderr.String(), message)
+}
+
+func TestLiveVerbsFailWhenTheyCannotDoAsTheyAreTold(t *testing.T) {
+	u := newLabUser(t)
+	lab := u.start("run --hold --spare 2 --protocol aloha:p=1e-9 --slot 5ms --max-wrong 0.5")
+	u.waitSlots(3)
+	u.refused(statusUsage, "end=2 has passed", "jam constant:end=2")
+	u.refused(statusFailed, "exited with status 1, and never joined", "jam exec:false")
+	u.run("inject 6")
+	u.refused(statusFailed, "0 of 6 nodes are delivered", "watch --until-empty --every 20ms --for 50ms")
+	if s := u.status(); s.Waiting != 4 {
+		t.Errorf("%d nodes wait", s.Waiting)
+	}
+	u.run("stop")
+	u.wantText(lab.wait(statusUnfaithful), "poor: the nodes did not arrive", "4 arrivals waited")
 }

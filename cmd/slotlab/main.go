@@ -12,6 +12,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"slotlab/netlab/scenario"
 )
@@ -47,8 +48,8 @@ func main() {
 	os.Exit(status)
 }
 
-// interruptible returns a context that the first signal ends. A second one
-// ends the program.
+// interruptible returns a context that the first signal ends. Another, a second
+// or more later, ends the program.
 func interruptible() context.Context {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 2)
@@ -58,7 +59,10 @@ func interruptible() context.Context {
 			cancel(errTerminated)
 		}
 		cancel(nil)
-		<-signals
+		// timeout(1) signals both the process and its group, and people press twice.
+		for first := time.Now(); time.Since(first) < time.Second; {
+			<-signals
+		}
 		os.Exit(statusInterrupted)
 	}()
 	return ctx

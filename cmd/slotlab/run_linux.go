@@ -3,9 +3,11 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 	"time"
 
 	"slotlab/netlab"
+	"slotlab/netlab/record"
 
 	"github.com/spf13/cobra"
 )
@@ -44,13 +46,22 @@ On a terminal, the strip shows the latest slots: "|" a success, "x" a collision,
 			}
 			meter := newMeter()
 			options.Out, options.Spare, options.SocketBuffer = flags.out, int(spare), int(buffer)
-			options.Planned = func(l netlab.Layout) { announce(l, options.Hold) }
+			var model *record.Summary
+			options.Planned = func(l netlab.Layout) {
+				model = l.Forecast
+				announce(l, options.Hold)
+			}
 			if !options.Hold { // a held lab shares its terminal with the verbs that control it
 				options.Progress = meter.run
 			}
 			summary, err := netlab.Run(cmd.Context(), s, options)
 			meter.clear()
-			return conclude(cmd, summary, err, flags.json, limit)
+			err = conclude(cmd, summary, err, flags.json, limit)
+			if !flags.json && !options.Hold && diverged(summary, model) {
+				fmt.Fprintf(cmd.OutOrStdout(), "%-14s the same seed gives %.3f per active slot, and %d delivered in %d slots\n",
+					"simulator", model.Throughput, model.Delivered, model.Slots)
+			}
+			return err
 		},
 	}
 	flags.register(cmd, "the slot length (default: one that suits the lab's size)")
@@ -64,6 +75,13 @@ On a terminal, the strip shows the latest slots: "|" a success, "x" a collision,
 	f.Var(wholeValue{&buffer, 1, 1 << 30}, "socket-buffer", "bytes for each socket, to try a smaller machine's limits")
 	f.BoolVarP(&options.Verbose, "verbose", "v", false, "log the lab's steps")
 	return cmd
+}
+
+// diverged reports whether a run that played its scenario to the end, and no more,
+// went another way than the simulator's.
+func diverged(s record.Summary, model *record.Summary) bool {
+	return model != nil && (s.Ended == record.Delivered || s.Ended == record.MaxSlots) && s.Verdict != record.Exact &&
+		slices.Equal(s.Arrivals, model.Arrivals) && slices.Equal(s.Jam, model.Jam)
 }
 
 func announce(l netlab.Layout, held bool) {

@@ -65,7 +65,7 @@ func TestWithoutNamespacesARunSaysWhyAndFallsBackToLoopback(t *testing.T) {
 
 func TestEveryRoleHasItsOwnProcessAndNamespace(t *testing.T) {
 	u := newLabUser(t)
-	lab := u.start("run --hold --spare 0 --nodes 6 --jam constant --jam random:p=0.5")
+	lab := u.start("run --hold --spare 0 --nodes 6 --protocol aloha:p=1e-9 --jam constant --jam random:p=0.5")
 	status := u.waitSlots(1)
 	if status.Backlog != 6 || len(pids(status, "node")) != 6 || len(pids(status, "jammer")) != 2 || len(pids(status, "coordinator")) != 1 {
 		t.Errorf("a backlog of %d on %+v", status.Backlog, status.Processes)
@@ -137,15 +137,9 @@ func TestARealRunIsTheSimulatorsUpToItsFirstWrongSlot(t *testing.T) {
 func TestPausingANodeMakesWrongSlotsOfFramesNeverSent(t *testing.T) {
 	u := newLabUser(t)
 	lab := u.start("run --hold --spare 1 --protocol aloha:p=1 --slot 5ms --out r --json --max-wrong 0")
-	jammer := u.detachJammer("constant")
-	u.run("inject 1")
 	node := pids(u.status(), "node")[0]
-	must(t, unix.Kill(node, unix.SIGSTOP))
-	u.eventually("the node to stop", func() bool {
-		stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", node))
-		return strings.Contains(string(stat), ") T ")
-	})
-	must(t, unix.Kill(jammer, unix.SIGKILL))
+	u.pause(node)
+	u.run("inject 1")
 	u.eventually("wrong slots", func() bool { return u.status().Audit.Causes.NeverSent >= 20 })
 	must(t, unix.Kill(node, unix.SIGCONT))
 	u.run("watch --until-empty --every 20ms")
@@ -185,6 +179,8 @@ func TestAnEditedRecordFailsTheAudit(t *testing.T) {
 				{"summary.json", `"throughput": 0`, `"throughput": 1`},
 				{"scenario.toml", "seed = 1", "seed = 2"},
 				{"scenario.toml", "n=5", "n=4"},
+				{"scenario.toml", "n=5", "n=500"},
+				{"summary.json", "p=0.2", "p=0.9"},
 			} {
 				path := filepath.Join(u.dir, "r", edit.file)
 				original, err := os.ReadFile(path)
@@ -225,7 +221,7 @@ func TestALabsOwnSettingsReplaceThoseOfTheUsersEnvironment(t *testing.T) {
 }
 
 func TestHoldSetToFalseIsABareRun(t *testing.T) {
-	if s := newLabUser(t).summary("run --hold=false --max-slots 3"); s.Arrived != demoNodes || len(s.Jam) != 1 {
+	if s := newLabUser(t).summary("run --hold=false"); s.Arrived != demoNodes || len(s.Jam) != 1 {
 		t.Errorf("%d nodes under %v", s.Arrived, s.Jam)
 	}
 }

@@ -1,7 +1,11 @@
 package main
 
 import (
+	"errors"
+	"io/fs"
 	"math"
+	"slices"
+	"strings"
 
 	"slotlab/netlab"
 	"slotlab/netlab/scenario"
@@ -26,7 +30,7 @@ func (f *scenarioFlags) registerBasic(cmd *cobra.Command, nodesUsage, slotUsage 
 	f.given = scenario.Default()
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringVar(&f.given.Protocol, "protocol", f.given.Protocol, "the `SPEC` that every node runs")
+	flags.Var(&onceValue{to: &f.given.Protocol}, "protocol", "the `SPEC` that every node runs")
 	flags.Var(wholeValue{&f.nodes, 1, scenario.MaxNodes}, "nodes", nodesUsage)
 	flags.Var(durationValue{&f.given.Slot, scenario.MinSlot, scenario.MaxSlot}, "slot", slotUsage)
 	flags.Var(wholeValue{&f.given.Seed, 0, math.MaxInt64}, "seed", "seeds all randomness")
@@ -38,7 +42,7 @@ func (f *scenarioFlags) registerBasic(cmd *cobra.Command, nodesUsage, slotUsage 
 func (f *scenarioFlags) register(cmd *cobra.Command, slotUsage string) {
 	f.registerBasic(cmd, "short for --arrivals batch:n=N", slotUsage)
 	cmd.Flags().StringArrayVar(&f.given.Arrivals, "arrivals", nil, "nodes arrive as `SPEC` says; may be repeated")
-	cmd.Flags().StringArrayVar(&f.given.Jam, "jam", nil, "a jammer plays `SPEC`; may be repeated")
+	cmd.Flags().StringArrayVar(&f.given.Jam, "jam", nil, "a jammer plays `SPEC`; may be repeated, or be none")
 	withSpecs(cmd, allSpecs)
 }
 
@@ -57,7 +61,9 @@ func withSpecs(cmd *cobra.Command, part func(netlab.Reference) string) {
 func (f *scenarioFlags) scenario(cmd *cobra.Command, args []string) (s scenario.Scenario, err error) {
 	flags := cmd.Flags()
 	if s = scenario.Default(); len(args) > 0 {
-		if s, err = scenario.Load(args[0]); err != nil {
+		if s, err = scenario.Load(args[0]); errors.Is(err, fs.ErrNotExist) && strings.Trim(args[0], "0123456789") == "" {
+			return s, scenario.Errorf("there is no scenario file %s; for that many nodes, say --nodes %[1]s", args[0])
+		} else if err != nil {
 			return s, err
 		}
 	}
@@ -72,7 +78,7 @@ func (f *scenarioFlags) scenario(cmd *cobra.Command, args []string) (s scenario.
 		}
 	}
 	if flags.Changed("jam") {
-		s.Jam = f.given.Jam
+		s.Jam = slices.DeleteFunc(f.given.Jam, func(spec string) bool { return strings.EqualFold(spec, "none") })
 	}
 	if flags.Changed("slot") {
 		s.Slot = f.given.Slot
@@ -84,7 +90,7 @@ func (f *scenarioFlags) scenario(cmd *cobra.Command, args []string) (s scenario.
 		s.MaxSlots = f.given.MaxSlots
 	}
 	held, _ := flags.GetBool("hold") // sim has no such flag
-	if len(args) == 0 && !held && !anyChanged(flags, "protocol", "nodes", "arrivals", "jam") {
+	if len(args) == 0 && !held && !anyChanged(flags, "protocol", "nodes", "arrivals", "jam", "slot", "seed", "max-slots") {
 		s.Jam = []string{"random:p=0.25"}
 	}
 	if len(s.Arrivals) == 0 && s.MinSlots == 0 && !held {

@@ -38,14 +38,20 @@ func conclude(cmd *cobra.Command, s record.Summary, err error, asJSON bool, limi
 }
 
 func registerMaxWrong(cmd *cobra.Command, limit *shareValue) {
-	cmd.Flags().Var(limit, "max-wrong", "exit with status 3 if wrong slots pass this share of the active slots")
+	cmd.Flags().Var(limit, "max-wrong", "exit with status 3 if wrong slots pass this share of the active slots, or late arrivals of the nodes")
 }
 
 func checkFidelity(s record.Summary, limit shareValue) error {
-	if s.Lab == nil || !limit.given || float64(s.WrongSlots) <= limit.share*float64(s.ActiveSlots) {
+	switch {
+	case s.Lab == nil || !limit.given:
+		return nil
+	case float64(s.WrongSlots) > limit.share*float64(s.ActiveSlots):
+		return exitError{statusUnfaithful, fmt.Sprintf("%d of %d active slots are wrong, which is more than --max-wrong %v", s.WrongSlots, s.ActiveSlots, limit.share)}
+	case float64(s.WaitedArrivals) > limit.share*float64(s.Arrived):
+		return exitError{statusUnfaithful, fmt.Sprintf("%d arrivals waited for a free process, which is more than --max-wrong %v of the %d that arrived", s.WaitedArrivals, limit.share, s.Arrived)}
+	default:
 		return nil
 	}
-	return exitError{statusUnfaithful, fmt.Sprintf("%d of %d active slots are wrong, which is more than --max-wrong %v", s.WrongSlots, s.ActiveSlots, limit.share)}
 }
 
 func printSummary(w io.Writer, s record.Summary, asJSON bool) error {

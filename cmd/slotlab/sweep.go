@@ -57,7 +57,11 @@ command resumes an interrupted sweep. A sweep file looks like this:
 			if options.Shards > 0 {
 				result = "shard " + shard
 			}
-			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s: %d runs, of which %d reached their slot limit\n", result, done.Total, done.Incomplete)
+			line := fmt.Sprintf("%s: %d runs, of which %d reached their slot limit", result, done.Total, done.Incomplete)
+			if done.Poor > 0 {
+				line += fmt.Sprintf(" and %d had POOR fidelity (see the column verdict)", done.Poor)
+			}
+			_, err = fmt.Fprintln(cmd.OutOrStdout(), line)
 			return err
 		},
 	}

@@ -27,6 +27,23 @@ func (v wholeValue) Set(text string) error {
 	return err
 }
 
+// A onceValue is a text that a second use of its flag must not silently replace.
+type onceValue struct {
+	to    *string
+	given bool
+}
+
+func (v *onceValue) Type() string   { return "string" }
+func (v *onceValue) String() string { return *v.to }
+
+func (v *onceValue) Set(text string) error {
+	if v.given {
+		return fmt.Errorf("it is already %s, and all nodes run the same; slotlab sweep compares several", *v.to)
+	}
+	*v.to, v.given = text, true
+	return nil
+}
+
 type durationValue struct {
 	to        *time.Duration
 	low, high time.Duration

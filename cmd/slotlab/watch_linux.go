@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"encoding/json"
+	"fmt"
 	"time"
 
 	"slotlab/netlab"
@@ -26,7 +27,8 @@ func newWatch() *cobra.Command {
 		Use:   "watch",
 		Short: "Stream a lab's progress as JSON lines",
 		Long: `Print one JSON object at each interval, until the lab ends. Its counts are totals
-since slot 1; recent_messages_per_second is the rate since the line before.`,
+since slot 1; recent_messages_per_second is the rate since the line before, or on
+the first line since slot 1.`,
 		Example: `  slotlab watch --every 1s | jq -c '{slots, backlog, recent_messages_per_second}'
   slotlab watch --until-empty --for 30s >/dev/null   # wait for the backlog to drain`,
 		Args: takes(0, 0),
@@ -40,13 +42,16 @@ since slot 1; recent_messages_per_second is the rate since the line before.`,
 				}
 				first, last, printErr = cmp.Or(first, &p), &p, json.NewEncoder(cmd.OutOrStdout()).Encode(line)
 				expired := limit > 0 && p.WallSeconds-first.WallSeconds >= limit.Seconds()
-				return printErr == nil && !expired && (!untilEmpty || p.Delivered < p.Planned)
+				return printErr == nil && !expired && (!untilEmpty || !p.Complete)
 			})
+			if err == nil && printErr == nil && untilEmpty && !last.Complete {
+				err = fmt.Errorf("the lab is not empty: %d of %d nodes are delivered", last.Delivered, last.Planned)
+			}
 			return endedBySignal(cmd.Context(), cmp.Or(err, printErr))
 		},
 	}
 	cmd.Flags().Var(durationValue{&every, 20 * time.Millisecond, time.Hour}, "every", "the interval")
 	cmd.Flags().Var(durationValue{&limit, time.Millisecond, 1000 * time.Hour}, "for", "stop after this long")
-	cmd.Flags().BoolVar(&untilEmpty, "until-empty", false, "stop once every node, present or planned, is delivered")
+	cmd.Flags().BoolVar(&untilEmpty, "until-empty", false, "stop once every node, present or planned, is delivered; fail if that is not reached")
 	return live(cmd, &lab)
 }

@@ -17,7 +17,7 @@ type Periodic struct {
 
 // NewJammer implements [Attack].
 func (a Periodic) NewJammer(_ protocol.Key, start int64) Jammer {
-	return Func(func(slot int64) bool { return (slot-start)%a.Period < a.Burst })
+	return Func(func(slot int64) bool { return a.Period > 0 && (slot-start)%a.Period < a.Burst })
 }
 
 // Parity jams all the odd slots or all the even ones.

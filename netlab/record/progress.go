@@ -9,9 +9,10 @@ type Progress struct {
 	ActiveSlots int64   `json:"active_slots"`
 	JammedSlots int64   `json:"jammed_slots"`
 	Throughput  float64 `json:"throughput"`
-	Planned     int64   `json:"planned"` // the nodes that the scenario brings in all
+	Planned     int64   `json:"planned"` // the most nodes that the scenario brings
 
 	// The rest is set only in a real run.
+	Complete          bool    `json:"complete"` // no node is present or to come
 	WallSeconds       float64 `json:"wall_seconds"`
 	MessagesPerSecond float64 `json:"messages_per_second"`
 	WrongSlots        int64   `json:"wrong_slots"`

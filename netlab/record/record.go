@@ -52,6 +52,9 @@ type Record struct {
 // Open reads the summary and scenario in dir. The record of a run that was
 // killed opens too, as of its last checkpoint.
 func Open(dir string) (*Record, error) {
+	if text.IsFile(dir) {
+		return nil, scenario.Errorf("%s is a file; name the folder of a record", dir)
+	}
 	path := filepath.Join(dir, SummaryFile)
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -77,7 +80,8 @@ func Open(dir string) (*Record, error) {
 	return r, err
 }
 
-// Nodes yields the nodes in order. An error ends the sequence.
+// Nodes yields the nodes in order. An error ends the sequence. The record of a
+// run that was killed has only those before the first that was undelivered.
 func (r *Record) Nodes() iter.Seq2[Node, error] {
 	columns := []string{"node", "arrival_slot", "delivery_slot", "transmissions", "clock_error_ns"}
 	return rows.Read(filepath.Join(r.Dir, NodesFile), columns, r.Summary.Ended == Running, func(row *rows.Row) (Node, bool) {

@@ -51,12 +51,13 @@ type Summary struct {
 	// OutsideModel has the attacks that the paper's adversary could not play.
 	OutsideModel []string `json:"outside_model"`
 
-	// Complete says that every node of the scenario arrived and was delivered.
+	// Complete says that every node was delivered, and none was still to come.
 	Complete bool   `json:"complete"`
 	Ended    Ending `json:"ended"`
 	Error    string `json:"error,omitempty"`
 	Counts
-	*Lab // nil for a simulation
+	// Lab is nil for a simulation, so test it before reading a field such as WrongSlots.
+	*Lab
 
 	// Record is the record's folder. summary.json itself leaves it out.
 	Record string `json:"record,omitempty"`
@@ -108,16 +109,28 @@ type Lab struct {
 	LateFrames        int64   `json:"late_frames"`
 	// WrongSlots counts the slots whose winner, or lack of one, differs from the
 	// model's, replayed on the successes really announced before.
-	WrongSlots int64  `json:"wrong_slots"`
-	Audit      Audit  `json:"audit"`
-	Fidelity   string `json:"fidelity"` // one plain line on how far to trust the run
+	WrongSlots int64   `json:"wrong_slots"`
+	Audit      Audit   `json:"audit"`
+	Verdict    Verdict `json:"verdict"`
+	Fidelity   string  `json:"fidelity"` // one plain line on how far to trust the run
 
 	// WaitedArrivals counts the nodes that arrived later than the scenario says,
-	// for want of a free process.
+	// or are still to, for want of a free process.
 	WaitedArrivals int64 `json:"waited_arrivals"`
 	Faults
 	Host Host `json:"host"`
 }
+
+// Verdict says how far a real run can be trusted. docs/record.md has the rules.
+type Verdict string
+
+// The verdicts.
+const (
+	Exact         Verdict = "exact" // it has the simulator's deliveries
+	Faithful      Verdict = "faithful"
+	PartlyChecked Verdict = "partly checked" // no sign that it is poor, but some of its code was not replayed
+	Poor          Verdict = "poor"
+)
 
 // Faults counts what the network and the clocks did to a run.
 type Faults struct {

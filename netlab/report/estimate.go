@@ -14,7 +14,8 @@ import (
 // interval. The mean is NaN where there is none.
 type estimate struct {
 	mean, error float64
-	cut, runs   int // how many of the runs reached their slot limit
+	cut, runs   int  // how many of the runs reached their slot limit
+	poor        bool // some run had poor fidelity
 }
 
 // tQuantile returns the 97.5th percentile of Student's t distribution: exactly
@@ -55,11 +56,14 @@ func measure(runs []grid.Result, index int, atLimit bool) estimate {
 		}
 	}
 	e := average(values)
+	e.poor = slices.ContainsFunc(runs, isPoor)
 	if e.cut = cut; cut > 0 && !atLimit {
 		e.mean, e.error = math.NaN(), 0
 	}
 	return e
 }
+
+func isPoor(r grid.Result) bool { return r.Poor }
 
 // sustainedBacklog is the share of all its nodes that a run which keeps up with
 // its arrivals never has waiting.
@@ -81,7 +85,9 @@ func highestSustained(rates []string, runs [][]grid.Result) estimate {
 			highest[seed] = rate
 		}
 	}
-	return average(highest)
+	e := average(highest)
+	e.poor = slices.ContainsFunc(slices.Concat(runs...), isPoor)
+	return e
 }
 
 // numeric returns the values of an axis as numbers, if they all are.
@@ -94,6 +100,14 @@ func numeric(values []string) ([]float64, bool) {
 		}
 	}
 	return numbers, true
+}
+
+// marked adds the sign of poor fidelity to a text about e, if that applies.
+func (e estimate) marked(text string) string {
+	if e.poor {
+		return text + "*"
+	}
+	return text
 }
 
 // short gives the mean alone.

@@ -3,6 +3,7 @@ package report
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -32,7 +33,7 @@ func drawRun(ctx context.Context, r *record.Record) (page, error) {
 		out.Warnings = append(out.Warnings, "This record fails the audit: "+auditErr.Error())
 	}
 	c, lives := newCourse(s.Slots), newLives(p)
-	for n, err := range r.Nodes() {
+	for n, err := range allNodes(r) {
 		if err != nil {
 			return out, err
 		}
@@ -108,12 +109,15 @@ func headline(s record.Summary) page {
 		return p
 	}
 	p.Title = strings.Replace(p.Title, "the simulator", "the real lab", 1)
+	if !slices.Contains(s.NotHeld(), s.Protocol) { // late nodes skip slots, so the frames received say too little
+		p.Tiles[2] = [2]string{chart.Number(float64(s.Audit.ModelTransmissions)/float64(max(1, s.Arrived)), 3), "transmissions per node in the model"}
+	}
 	p.Tiles = append([][2]string{{chart.Number(s.MessagesPerSecond, 4), "messages per second"}}, p.Tiles...)
 	p.Tiles = append(p.Tiles, [2]string{fmt.Sprintf("%.2f%%", 100*audit.WrongShare(s)), "of active slots wrong"})
 	p.Facts = append(p.Facts, [2]string{"fidelity", s.Fidelity}, [2]string{"host", fmt.Sprintf(
 		"%d node processes on %s; %d CPUs, Linux %s, clock %s (%s); real-time priority %t, cores kept awake %t",
 		s.Host.Processes, s.Host.Net, s.Host.CPUs, s.Host.Kernel, s.Host.Clock, s.Host.ClockSource, s.Host.RealTime, s.Host.CoresAwake)})
-	if audit.WrongShare(s) > audit.Faithful {
+	if s.Verdict == record.Poor {
 		p.Warnings = append(p.Warnings, "Fidelity is "+s.Fidelity+".")
 	}
 	return p

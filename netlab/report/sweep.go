@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"slotlab/netlab/internal/audit"
 	"slotlab/netlab/internal/chart"
 	"slotlab/netlab/internal/grid"
 	"slotlab/netlab/scenario"
@@ -45,14 +44,12 @@ func drawSweep(dir string, d grid.Design) (page, error) {
 	for _, a := range d.Axes {
 		p.Facts = append(p.Facts, [2]string{a.Name, strings.Join(a.Values, ";  ")})
 	}
-	wrong, _ := grid.FindMeasure("wrong_slots")
-	active, _ := grid.FindMeasure("active_slots")
 	var cut, unfaithful int
 	for _, r := range results {
 		if !r.Complete {
 			cut++
 		}
-		if r.Measures[wrong] > audit.Faithful*r.Measures[active] {
+		if r.Poor {
 			unfaithful++
 		}
 	}
@@ -60,7 +57,7 @@ func drawSweep(dir string, d grid.Design) (page, error) {
 		p.Warnings = append(p.Warnings, fmt.Sprintf("%d runs reached their slot limit. A point that has any of them is given no mean.", cut))
 	}
 	if unfaithful > 0 {
-		p.Warnings = append(p.Warnings, fmt.Sprintf("%d real runs had more than 1%% wrong slots; see the column wrong_slots of %s.", unfaithful, grid.ResultsFile))
+		p.Warnings = append(p.Warnings, fmt.Sprintf("%d real runs had poor fidelity, and their points are marked *; see the column verdict of %s.", unfaithful, grid.ResultsFile))
 	}
 	p.Figures, p.Tables = s.figures(), []table{s.table()}
 	return p, nil
@@ -189,17 +186,23 @@ func (s *study) figures() (figures []figure) {
 // draw makes curves if x is numbers, and otherwise a matrix.
 func (s *study) draw(title string, quantity grid.Measure, names []string, curves map[string][]estimate) []byte {
 	axis := s.Axes[s.x]
-	cut := slices.ContainsFunc(names, func(name string) bool {
-		return slices.ContainsFunc(curves[name], func(e estimate) bool { return e.cut > 0 })
-	})
+	var cut, poor bool
+	for _, name := range names {
+		for _, e := range curves[name] {
+			cut, poor = cut || e.cut > 0, poor || e.poor
+		}
+	}
 	note := func(how, missing string) string {
 		if len(s.Seeds) == 1 {
 			how = "One seed."
 		}
 		if cut && s.Plot.AtLimit {
-			return how + " Measured at the slot limit."
+			how += " Measured at the slot limit."
 		} else if cut {
-			return how + " " + missing
+			how += " " + missing
+		}
+		if poor {
+			how += "\n* Includes a real run of poor fidelity."
 		}
 		return how
 	}
@@ -209,7 +212,7 @@ func (s *study) draw(title string, quantity grid.Measure, names []string, curves
 		m.Note = note(fmt.Sprintf("Means of %d seeds.", len(s.Seeds)), `"cut": at least one run reached its slot limit.`)
 		for _, name := range names {
 			for i, e := range curves[name] {
-				m.Cells[i] = append(m.Cells[i], chart.Cell{Value: e.mean, Text: e.short()})
+				m.Cells[i] = append(m.Cells[i], chart.Cell{Value: e.mean, Text: e.marked(e.short())})
 			}
 		}
 		return m.SVG()
@@ -225,7 +228,7 @@ func (s *study) draw(title string, quantity grid.Measure, names []string, curves
 	for _, name := range names {
 		series := chart.Series{Name: name, Marks: true}
 		for i, e := range curves[name] {
-			series.Points = append(series.Points, chart.Point{X: xs[i], Y: e.mean, Error: e.error})
+			series.Points = append(series.Points, chart.Point{X: xs[i], Y: e.mean, Error: e.error, Label: e.marked("")})
 		}
 		slices.SortFunc(series.Points, func(a, b chart.Point) int { return cmp.Compare(a.X, b.X) })
 		if f.Series = append(f.Series, series); !slices.ContainsFunc(series.Points, func(p chart.Point) bool { return !math.IsNaN(p.Y) }) {
@@ -259,7 +262,7 @@ func (s *study) table() table {
 	for _, c := range s.cells[:min(len(s.cells), mostRows)] {
 		row := shown(c.values)
 		for _, e := range c.estimates {
-			row = append(row, e.String())
+			row = append(row, e.marked(e.String()))
 		}
 		t.Rows = append(t.Rows, row)
 	}

@@ -29,6 +29,9 @@ type file struct {
 // absolute in the result. A fault is an [Error] that names its line.
 func Load(path string) (Scenario, error) {
 	s := Default()
+	if inside := filepath.Join(path, "scenario.toml"); text.IsFile(inside) {
+		return s, Errorf("%s is a folder; its scenario is %s", path, inside)
+	}
 	entries, err := tomlfile.Read(path)
 	if err != nil {
 		return s, &Error{err}
@@ -83,6 +86,8 @@ func (s *Scenario) set(e tomlfile.Entry) (err error) {
 		s.MaxSlots, err = e.Int(1, MaxSlots)
 	case "min_slots":
 		s.MinSlots, err = e.Int(0, MaxSlots)
+	case "seeds":
+		err = errors.New("seeds belongs in a file for slotlab sweep; a scenario has one seed")
 	default:
 		err = spec.Unknown("key", e.Key, []string{"format", "protocol", "nodes", "arrivals", "jam", "slot", "seed", "max_slots", "min_slots"})
 	}

@@ -39,6 +39,16 @@ type Progress struct {
 	Total, Done int
 	Resumed     int // done before this start
 	Incomplete  int // reached their slot limit
+	Poor        int // real runs of that fidelity
+}
+
+func (p *Progress) count(s record.Summary) {
+	if p.Done++; !s.Complete {
+		p.Incomplete++
+	}
+	if s.Lab != nil && s.Verdict == record.Poor {
+		p.Poor++
+	}
 }
 
 // A sweep is a grid with its folder.
@@ -68,15 +78,10 @@ func Run(ctx context.Context, file string, o Options) (Progress, error) {
 
 	var mutex sync.Mutex
 	var progress Progress
-	count := func(summary record.Summary) {
-		if progress.Done++; !summary.Complete {
-			progress.Incomplete++
-		}
-	}
 	pending := map[record.Mode][]int{}
 	for run := shard - 1; run < s.Runs(); run += shards {
 		if summary, ok := s.done[run]; ok {
-			count(summary)
+			progress.count(summary)
 		} else {
 			mode := s.Points[run/len(s.Seeds)].Mode
 			pending[mode] = append(pending[mode], run)
@@ -88,7 +93,7 @@ func Run(ctx context.Context, file string, o Options) (Progress, error) {
 		mutex.Lock()
 		defer mutex.Unlock()
 		s.done[run] = summary
-		if count(summary); o.Progress != nil {
+		if progress.count(summary); o.Progress != nil {
 			o.Progress(progress)
 		}
 		return j.add(entry{Run: run + 1, Fingerprint: s.Fingerprint, Summary: summary})
@@ -140,9 +145,13 @@ func (s *sweep) playOne(ctx context.Context, run int) (record.Summary, error) {
 	point, seed := run/len(s.Seeds), s.Seeds[run%len(s.Seeds)]
 	if p := s.Points[point]; p.Mode == record.Real {
 		out := filepath.Join(s.dir, "records", fmt.Sprint(run+1))
-		// What an interrupted attempt left is kept, beside the new record.
-		for attempt := 2; exists(out); attempt++ {
-			out = filepath.Join(s.dir, "records", fmt.Sprintf("%d-%d", run+1, attempt))
+		// What an interrupted attempt left is kept, under another name.
+		for attempt := 1; exists(out); attempt++ {
+			if aside := fmt.Sprintf("%s-abandoned-%d", out, attempt); !exists(aside) {
+				if err := os.Rename(out, aside); err != nil {
+					return record.Summary{}, err
+				}
+			}
 		}
 		p.Scenario.Seed = seed
 		return runLab(ctx, p.Scenario, out)
@@ -170,11 +179,9 @@ func Merge(file string, o Options) (Progress, error) {
 	if err != nil {
 		return Progress{}, err
 	}
-	progress := Progress{Total: s.Runs(), Done: len(s.done), Resumed: len(s.done)}
+	progress := Progress{Total: s.Runs(), Resumed: len(s.done)}
 	for _, summary := range s.done {
-		if !summary.Complete {
-			progress.Incomplete++
-		}
+		progress.count(summary)
 	}
 	if progress.Done == progress.Total {
 		return progress, s.writeResults()

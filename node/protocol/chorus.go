@@ -12,7 +12,7 @@ import "math"
 type Chorus interface {
 	Protocol
 
-	// Rate returns the probability of sending, which must be above 0.
+	// Rate returns the probability of sending, which must be above 0 and at most 1.
 	Rate(cue Payload, k int64) float64
 	// Say returns the bytes that a follower sends. The key is private to the node
 	// and the slot.
@@ -33,7 +33,7 @@ const hazardUnit = 1 << 40
 // exponential, so this is sending with probability Rate; but a new cue leaves a
 // node's patience as it is, and so needs no work for each node.
 func (c Cue) Hazard(p Chorus, slot int64) int64 {
-	return max(1, int64(hazardUnit*min(64, -math.Log1p(-p.Rate(c.Payload, slot-c.Slot)))))
+	return max(1, int64(hazardUnit*min(64, -math.Log1p(-min(1, p.Rate(c.Payload, slot-c.Slot))))))
 }
 
 // Patience returns what the node draws after the slot in which it sends, or in

@@ -60,9 +60,9 @@ def wait_for_task():
         report(IDLE, 0)
         kind, body = receive(None)
         if kind == ASSIGN:
-            epoch, length, cutoff, _, _, node, arrival, seed = struct.unpack_from("!qqqQqIqq", body)
+            epoch, length, _, _, _, node, arrival, seed = struct.unpack_from("!qqqQqIqq", body)
             if node:
-                return epoch, length, cutoff, node, arrival, seed
+                return epoch, length, node, arrival, seed
 
 
 def slots(arrival, rng):
@@ -72,7 +72,7 @@ def slots(arrival, rng):
 
 
 def main():
-    epoch, length, cutoff, node, arrival, seed = wait_for_task()
+    epoch, length, node, arrival, seed = wait_for_task()
     report(BUSY, node)
     for slot in slots(arrival, random.Random(f"{seed}/{node}")):
         start = epoch + (slot - 1) * length
@@ -84,8 +84,8 @@ def main():
                 report(BUSY, node)
             if kind is None and time.monotonic_ns() >= start:
                 break
-        if time.monotonic_ns() < start + cutoff:
-            send(DATA, struct.pack("!qI8x", slot, node))
+        # Even if the slot has closed: the audit then sees what was meant.
+        send(DATA, struct.pack("!qI8x", slot, node))
 
 
 main()

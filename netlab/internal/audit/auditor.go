@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"slotlab/jammer/attack"
+	"slotlab/netlab/internal/arrival"
 	"slotlab/netlab/internal/channel"
 	"slotlab/netlab/internal/event"
 	"slotlab/netlab/internal/ledger"
@@ -14,15 +15,26 @@ import (
 // An Auditor turns the events of a real run into its counts, rows and wrong
 // slots. The lab feeds one as the run goes, and [Check] feeds one from a record.
 type Auditor struct {
-	ledger *ledger.Ledger
-	replay *replay
-	late   int64
+	plan     *plan.Plan
+	schedule schedule
+	ledger   *ledger.Ledger
+	replay   *replay
+	late     int64
 }
 
 // New returns an auditor that writes rows to sink.
 func New(p *plan.Plan, sink ledger.Sink) *Auditor {
-	return &Auditor{ledger: ledger.New(p.Protocol.G, sink), replay: newReplay(p)}
+	return &Auditor{
+		plan: p, schedule: schedule{queue: arrival.NewQueue(p.Arrivals, p.Scenario.Seed)},
+		ledger: ledger.New(p.Protocol.G, sink), replay: newReplay(p),
+	}
 }
+
+// Inject adds nodes that are due after the slots seen so far.
+func (a *Auditor) Inject(nodes, slot int64) { a.schedule.queue.Add(arrival.Once(nodes, slot).Start(0)) }
+
+// Waiting returns how many nodes are due, and have yet to arrive.
+func (a *Auditor) Waiting() int64 { return a.schedule.waiting }
 
 // AddAttack adds an attack that starts after the slots seen so far.
 func (a *Auditor) AddAttack(p attack.Plan) { a.replay.adversary.Add(p) }
@@ -55,6 +67,9 @@ func (a *Auditor) Take(e *event.Event) error {
 	case event.Clock:
 		a.ledger.Present(e.ID).ClockError = e.Offset
 	case event.Closed:
+		if e.ID != 0 {
+			a.schedule.queue.Hear(e.Slot)
+		}
 		return a.ledger.Close(e.Row())
 	default:
 	}
@@ -68,6 +83,7 @@ func (a *Auditor) check(e *event.Event) error {
 		if want := a.ledger.Progress().Arrived + 1; e.ID != want {
 			return fmt.Errorf("node %d arrives where node %d is next", e.ID, want)
 		}
+		return a.schedule.arrive(e.Slot)
 	case event.Frame, event.Late, event.Clock:
 		if a.ledger.Present(e.ID) == nil {
 			return fmt.Errorf("node %d acts, but is not present", e.ID)
@@ -89,6 +105,7 @@ func (a *Auditor) check(e *event.Event) error {
 // Advance accounts for the slots through the given one.
 func (a *Auditor) Advance(through int64) error {
 	a.ledger.Advance(through)
+	a.schedule.advance(through)
 	return a.replay.advance(through)
 }
 
@@ -103,11 +120,14 @@ func (a *Auditor) Finish(last int64) error {
 // Progress returns the counts so far, less the latencies.
 func (a *Auditor) Progress() record.Counts { return a.ledger.Progress() }
 
-// Fill writes the counts and findings so far into the summary of a real run.
+// Fill writes the counts and findings so far into the summary of a real run,
+// which must have its faults and host already.
 func (a *Auditor) Fill(s *record.Summary) {
 	f := a.replay.verdicts.findings()
 	s.Counts, s.LateFrames, s.WrongSlots = a.ledger.Counts(), a.late, f.wrong
 	s.Audit.Causes, s.Audit.First, s.Audit.ModelTransmissions = f.causes, f.first, a.replay.sends
+	s.WaitedArrivals, s.Audit.NotReplayed = a.schedule.waited+a.schedule.waiting, append([]string{}, a.plan.Opaque()...)
+	s.Verdict, s.Fidelity = judge(*s)
 }
 
 // Wrong returns the number of wrong slots so far.

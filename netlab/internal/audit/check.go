@@ -23,8 +23,8 @@ func Check(ctx context.Context, r *record.Record) (record.Summary, error) {
 	if err != nil {
 		return r.Summary, err
 	}
-	if p.Scenario.Seed != r.Summary.Seed || p.Scenario.Protocol != r.Summary.Protocol || p.Scenario.Slot.Seconds() != r.Summary.SlotSeconds {
-		return r.Summary, fmt.Errorf("%s and %s differ in protocol, seed or slot length", record.SummaryFile, record.ScenarioFile)
+	if err := sameScenario(r, p); err != nil {
+		return r.Summary, err
 	}
 	sink, stop := newComparison(r)
 	defer stop()
@@ -91,15 +91,12 @@ func recount(r *record.Record, p *plan.Plan, sink ledger.Sink) (record.Counts, e
 
 // checkReal merges events.csv and slots.csv back into the stream of the run.
 func checkReal(ctx context.Context, r *record.Record, p *plan.Plan, sink ledger.Sink, fresh *record.Summary) error {
-	a, due := New(p, sink), schedule{queue: arrival.NewQueue(p.Arrivals, p.Scenario.Seed)}
+	a := New(p, sink)
 	events, stop := iter.Pull2(event.Read(r))
 	defer stop()
 	e, err, more := events()
 	takeEvents := func(through int64) error {
 		for ; more && (err != nil || e.Slot <= through); e, err, more = events() {
-			if err == nil && e.Kind == event.Arrive {
-				err = due.arrive(e.Slot)
-			}
 			if err == nil && len(a.replay.frames) > 0 && e.Slot > a.replay.last+1 {
 				err = fmt.Errorf("slot %d has frames, but no row in %s", a.replay.last+1, record.SlotsFile)
 			}
@@ -123,35 +120,13 @@ func checkReal(ctx context.Context, r *record.Record, p *plan.Plan, sink ledger.
 		if err != nil {
 			return err
 		}
-		if s.Winner != 0 {
-			due.queue.Hear(s.Slot)
-		}
 	}
 	if err := errors.Join(takeEvents(math.MaxInt64), a.Finish(r.Summary.Slots)); err != nil {
 		return err
 	}
 	a.Fill(fresh)
-	fresh.WaitedArrivals, fresh.Audit.NotReplayed = due.waited, append([]string{}, p.Opaque()...)
-	fresh.Fidelity = Fidelity(*fresh)
-	return nil
-}
-
-// schedule holds real arrivals against the scenario's.
-type schedule struct {
-	queue              *arrival.Queue
-	slot, left, waited int64
-}
-
-func (s *schedule) arrive(slot int64) error {
-	if s.left == 0 {
-		s.slot = s.queue.Peek()
-		s.left = s.queue.Pop()
-	}
-	if slot < s.slot {
-		return fmt.Errorf("slot %d: a node arrives that %s does not have by then", slot, record.ScenarioFile)
-	}
-	if s.left--; slot > s.slot {
-		s.waited++
+	if fresh.Complete && !a.schedule.exhausted() {
+		return fmt.Errorf("%s says complete, but not every node of %s arrived", record.SummaryFile, record.ScenarioFile)
 	}
 	return nil
 }

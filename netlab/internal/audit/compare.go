@@ -7,7 +7,10 @@ import (
 	"math"
 	"slices"
 
+	"slotlab/netlab/internal/ledger"
+	"slotlab/netlab/internal/plan"
 	"slotlab/netlab/record"
+	"slotlab/netlab/scenario"
 )
 
 // A comparison is a sink that holds recomputed rows against a record's.
@@ -69,6 +72,24 @@ func describeSlot(s record.Slot) string {
 		return "no more rows"
 	}
 	return fmt.Sprintf("slot %d (%d senders, jammed %t, winner %s)", s.Slot, s.Senders, s.Jammed, record.NodeName(s.Winner))
+}
+
+// sameScenario holds what summary.json says was run against scenario.toml.
+func sameScenario(r *record.Record, p *plan.Plan) error {
+	s := r.Summary
+	if p.Scenario.Seed != s.Seed || p.Scenario.Protocol != s.Protocol || p.Scenario.Slot != s.Slot() {
+		return fmt.Errorf("%s and %s differ in protocol, seed or slot length", record.SummaryFile, record.ScenarioFile)
+	}
+	if s.Ended == record.Running { // more may have been injected since the checkpoint
+		return nil
+	}
+	said, err := scenario.Scenario{Arrivals: s.Arrivals, Jam: s.Jam}.Anchor(r.Dir)
+	unlisted := func(spec string) bool { return !slices.Contains(s.OutsideModel, spec) }
+	if err == nil && (!slices.Equal(said.Arrivals, r.Scenario.Arrivals) || !slices.Equal(said.Jam, r.Scenario.Jam) ||
+		slices.ContainsFunc(ledger.Describe(p, s.Mode).OutsideModel, unlisted)) {
+		err = fmt.Errorf("%s and %s differ in their arrivals or attacks", record.SummaryFile, record.ScenarioFile)
+	}
+	return err
 }
 
 // sameFindings holds summary.json against what the rows give.

@@ -18,23 +18,36 @@ func WrongShare(s record.Summary) float64 {
 	return float64(s.WrongSlots) / float64(max(1, s.ActiveSlots))
 }
 
-// Fidelity says in one line how far a real run can be trusted, and what to do
-// if not far.
-func Fidelity(s record.Summary) string {
-	slot := s.Slot()
-	share := WrongShare(s)
-	line := fmt.Sprintf("%d of %d active slots (%.2f%%) differ from the model", s.WrongSlots, s.ActiveSlots, 100*share)
+// costly is the number of wrong slots for each delivery past which a run is
+// poor, however long. A lost success can leave a long, silent tail of right slots.
+const costly = 0.2
+
+// judge says how far a real run can be trusted: in a word, and in a line that
+// also says what to do if not far.
+func judge(s record.Summary) (record.Verdict, string) {
+	slot, share := s.Slot(), WrongShare(s)
+	differ := "differ"
+	if len(s.Audit.NotReplayed) > 0 {
+		differ = "are seen to differ"
+	}
+	line := fmt.Sprintf("%d of %d active slots (%.2f%%) %s from the model", s.WrongSlots, s.ActiveSlots, 100*share, differ)
+	verdict := record.Poor
 	switch {
 	case share > Faithful:
-		line = fmt.Sprintf("poor: %s; try --slot %v", line, longer(slot, share))
+		line += fmt.Sprintf("; try --slot %v", longer(slot, share))
+	case float64(s.WrongSlots) > costly*float64(s.Delivered):
+		line += fmt.Sprintf(", which is many for %d deliveries; try --slot %v", s.Delivered, longer(slot, share))
+	case float64(s.WaitedArrivals) > Faithful*float64(s.Arrived):
+		line = "the nodes did not arrive as the scenario says; " + line
 	case len(s.Audit.NotReplayed) > 0:
-		line = "partly checked: " + line
-	case s.WrongSlots == 0:
-		line = fmt.Sprintf("exact: all %d active slots match the model", s.ActiveSlots)
+		verdict = record.PartlyChecked
+	case s.WrongSlots == 0 && s.WaitedArrivals == 0:
+		verdict, line = record.Exact, fmt.Sprintf("all %d active slots match the model", s.ActiveSlots)
 	default:
-		line = "faithful: " + line
+		verdict = record.Faithful
 	}
-	notes := []string{line}
+
+	notes := []string{string(verdict) + ": " + line}
 	note := func(count int64, format string) {
 		if count > 0 {
 			notes = append(notes, fmt.Sprintf(format, count))
@@ -51,7 +64,7 @@ func Fidelity(s record.Summary) string {
 	if len(s.Audit.NotReplayed) > 0 {
 		notes = append(notes, "cannot replay "+strings.Join(s.Audit.NotReplayed, " or "))
 	}
-	return strings.Join(notes, "; ")
+	return verdict, strings.Join(notes, "; ")
 }
 
 // longer suggests a round slot length: at least double, and more the worse the

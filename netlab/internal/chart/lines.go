@@ -34,6 +34,7 @@ type Series struct {
 // A Point has a bar of Error on either side, unless that is 0.
 type Point struct {
 	X, Y, Error float64
+	Label       string // shown beside it
 }
 
 // A Band shades a stretch of x, with a strength from 0 to 1.
@@ -108,6 +109,9 @@ func (s Series) draw(c *canvas, i int, x, y scale) {
 		fmt.Fprintf(&path, format, x.at(p.X), y.at(p.Y))
 		if joined = true; p.Error > 0 {
 			fmt.Fprintf(c, `<path d="M%.1f %.1fh8m-4 0V%.1fm-4 0h8" stroke="%s" fill="none"/>`+"\n", x.at(p.X)-4, y.at(p.Y-p.Error), y.at(p.Y+p.Error), palette(i))
+		}
+		if p.Label != "" {
+			c.text(x.at(p.X)+6, y.at(p.Y), "start", `font-size="18"`, p.Label)
 		}
 		if s.Marks {
 			c.mark(x.at(p.X), y.at(p.Y), i, palette(i))

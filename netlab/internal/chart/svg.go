@@ -95,8 +95,8 @@ func (c *canvas) legend(keys []key, y float64) float64 {
 // finish wraps the elements, under the title and over the note.
 func (c *canvas) finish(title, note string, bottom float64) []byte {
 	c.text(width/2, 22, "middle", `font-size="15" font-weight="bold"`, fit(title, width/1.25))
-	if note != "" {
-		c.text(20, bottom+8, "start", `font-size="12" fill="#555"`, fit(note, width))
+	for line := range strings.Lines(note) {
+		c.text(20, bottom+8, "start", `font-size="12" fill="#555"`, fit(strings.TrimSpace(line), width))
 		bottom += 18
 	}
 	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %.0f %.0f" width="%.0f" height="%.0f" role="img" font-family="Helvetica, Arial, sans-serif" font-size="%.0f" fill="%s">

@@ -23,15 +23,10 @@ type arrivals struct {
 	queue     *arrival.Queue
 	due       arrival.Batch // taken from the queue, and still without hosts
 	starved   bool          // due has found no host
-	coming    []coming      // assigned, in order of slot
+	coming    []*member     // assigned, in order of slot
 	numbered  uint32
 	latest    int64 // the arrival slot of the latest node
 	delivered int64
-}
-
-type coming struct {
-	host   *member
-	waited bool
 }
 
 // openSlot hands out the nodes that arrive soon, and notes those that arrive now.
@@ -40,15 +35,11 @@ func (c *coordinator) openSlot() error {
 		return err
 	}
 	a, n := &c.arrivals, 0
-	c.report.Waiting = a.due.Count
-	for ; n < len(a.coming) && a.coming[n].host.first == c.open; n++ {
-		m := a.coming[n].host
+	for ; n < len(a.coming) && a.coming[n].first == c.open; n++ {
+		m := a.coming[n]
 		m.digest = c.history.digest
 		c.note(event.Event{Kind: event.Arrive, ID: int64(m.task)})
 		c.noteClock(m)
-		if a.coming[n].waited {
-			c.report.Waited++
-		}
 	}
 	if n > 0 {
 		a.coming = slices.Delete(a.coming, 0, n)
@@ -80,7 +71,7 @@ func (c *coordinator) handOut() error {
 		c.roster.free = free[:len(free)-1]
 		a.due.Count--
 		a.numbered++
-		a.coming = append(a.coming, coming{host: host, waited: a.latest > a.due.Slot})
+		a.coming = append(a.coming, host)
 		if err := c.assign(host, a.numbered, a.latest); err != nil {
 			return err
 		}

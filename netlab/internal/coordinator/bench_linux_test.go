@@ -109,7 +109,7 @@ func BenchmarkNodeSend(b *testing.B) {
 	b.ReportAllocs()
 	s, err := station.Join(link, station.Config{ID: 1, Role: wire.RoleHost, Run: 1})
 	if err == nil {
-		_, err = node.Deliver(s, protocol.CJZ{G: protocol.GConst, C2: 0.25, C3: 2})
+		_, err = node.Deliver(s, protocol.CJZ{G: protocol.GConst, C2: 0.25, C3: 2}, node.Options{})
 	}
 	if err != nil {
 		b.Fatal(err)

@@ -99,12 +99,10 @@ type Report struct {
 
 // State is the part of a report that gives totals.
 type State struct {
-	Epoch   int64 // when slot 1 starts, in nanoseconds of the wall clock; 0 before that is known
-	Closed  int64 // the last slot closed
-	Wall    time.Duration
-	Waited  int64 // nodes that have arrived late for want of a host
-	Waiting int64 // nodes that have none yet
-	Faults  record.Faults
+	Epoch  int64 // when slot 1 starts, in nanoseconds of the wall clock; 0 before that is known
+	Closed int64 // the last slot closed
+	Wall   time.Duration
+	Faults record.Faults
 
 	Complete bool
 	// The station that died or stopped answering, and the node that it had.

@@ -84,8 +84,18 @@ func TestAHostIsReusedWithFreshState(t *testing.T) {
 func TestAnArrivalThatFindsNoHostWaitsAndIsCounted(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s := newLab(t, scenario.Scenario{Arrivals: []string{"batch:n=10"}}, 4).play().Summary
-		if !s.Complete || s.WaitedArrivals != 6 || s.PeakBacklog != 4 || s.WrongSlots != 0 {
+		if !s.Complete || s.WaitedArrivals != 6 || s.PeakBacklog != 4 || s.WrongSlots != 0 || s.Verdict != record.Poor {
 			t.Errorf("complete %t, peak backlog %d; %s", s.Complete, s.PeakBacklog, s.Fidelity)
+		}
+	})
+}
+
+func TestArrivalsThatNeverGetAHostAreCountedToo(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		arrivals := []string{"batch:n=10", "steady:n=9,every=100,at=150"}
+		s := newLab(t, scenario.Scenario{Arrivals: arrivals, Jam: []string{"constant"}, MaxSlots: 300}, 4).play().Summary
+		if s.Arrived != 4 || s.WaitedArrivals != 8 || s.Verdict != record.Poor {
+			t.Errorf("%d arrived and %d waited; %s", s.Arrived, s.WaitedArrivals, s.Fidelity)
 		}
 	})
 }

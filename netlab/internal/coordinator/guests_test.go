@@ -34,7 +34,7 @@ func (l *fakeLab) guest(link *fakeLink, after time.Duration, source slotclock.So
 		if s.Protocol() != "aloha:p=0.1" {
 			return fmt.Errorf("was told to run %q", s.Protocol())
 		}
-		if _, err := node.Deliver(s, rules); err != nil {
+		if _, err := node.Deliver(s, rules, node.Options{}); err != nil {
 			return err
 		}
 		return s.Linger()

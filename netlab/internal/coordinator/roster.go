@@ -127,7 +127,7 @@ func (c *coordinator) chase() error {
 		m.silent++
 		m.reminded++
 		switch {
-		case m.silent > patience && m.guest && m.role == wire.RoleJammer:
+		case m.silent > patience && m.role == wire.RoleJammer && (m.guest || m.task == 0): // the scenario can do without it
 			c.config.Log.Info("a jammer has left", zap.Uint32("station", m.id))
 			c.roster.move(m, retired)
 			c.endAttack(m, c.open-1)

@@ -222,6 +222,10 @@ func (g *Grid) setPlot(e tomlfile.Entry) (err error) {
 			err = spec.Unknown("key of the grid", *to, names)
 		}
 		*to = strings.ToLower(*to)
+		named := slices.DeleteFunc([]string{g.Plot.X, g.Plot.Panel, g.Plot.Highest}, func(name string) bool { return name != *to })
+		if err == nil && len(named) > 1 {
+			err = fmt.Errorf("x, panel and highest must name different keys, and two name %s", *to)
+		}
 	}
 	switch e.Key {
 	case "x":

@@ -51,7 +51,11 @@ func (g *Grid) point(index int) (Point, error) {
 // fill returns an entry's values with the placeholders replaced, and without
 // any that say "none".
 func (g *Grid) fill(e tomlfile.Entry, values []string) ([]string, error) {
-	texts, err := e.Texts()
+	written, err := e.Texts()
+	var texts []string
+	for _, text := range written {
+		texts = append(texts, g.spread(text, values)...)
+	}
 	for i, text := range texts {
 		texts[i] = g.placeholder.ReplaceAllStringFunc(text, func(match string) string {
 			value, failure := g.evaluate(match, values)
@@ -60,6 +64,20 @@ func (g *Grid) fill(e tomlfile.Entry, values []string) ([]string, error) {
 		})
 	}
 	return slices.DeleteFunc(texts, func(text string) bool { return text == "" || strings.EqualFold(text, "none") }), err
+}
+
+// spread returns the specs that a lone placeholder stands for if its value is a
+// list, and otherwise the text.
+func (g *Grid) spread(text string, values []string) []string {
+	if names := factors(text); text != "" && g.placeholder.FindString(text) == text && len(names) == 1 {
+		if i := g.AxisIndex(names[0]); i >= 0 {
+			if value := g.axes[i][slices.Index(g.Axes[i].Values, values[i])]; value.Value.IsList {
+				specs, _ := value.Texts() // addAxis has read them
+				return specs
+			}
+		}
+	}
+	return []string{text}
 }
 
 func (g *Grid) apply(p *Point, key string, texts []string) (err error) {

@@ -44,6 +44,25 @@ func Measures() []Measure {
 		}
 	}
 	type s = record.Summary
+	latency := func(of func(record.Latency) float64) func(s) float64 {
+		return func(s s) float64 {
+			if s.Delivered == 0 {
+				return math.NaN()
+			}
+			return of(s.Latency)
+		}
+	}
+	// A late node skips slots, so a real run has fewer frames than its protocol asks for.
+	meant := func(s s) float64 {
+		switch {
+		case s.Lab == nil:
+			return float64(s.Transmissions)
+		case slices.Contains(s.NotHeld(), s.Protocol):
+			return math.NaN()
+		default:
+			return float64(s.Audit.ModelTransmissions)
+		}
+	}
 	return []Measure{
 		{"arrived", "nodes arrived", true, func(s s) float64 { return float64(s.Arrived) }},
 		{"delivered", "messages delivered", false, func(s s) float64 { return float64(s.Delivered) }},
@@ -53,11 +72,13 @@ func Measures() []Measure {
 		{"jammed_slots", "jammed slots", false, func(s s) float64 { return float64(s.JammedSlots) }},
 		{"transmissions", "transmissions", true, func(s s) float64 { return float64(s.Transmissions) }},
 		{"transmissions_per_node", "transmissions per node", true, func(s s) float64 { return float64(s.Transmissions) / float64(s.Arrived) }},
+		{"model_transmissions", "transmissions in the model", true, meant},
+		{"model_transmissions_per_node", "transmissions per node in the model", true, func(s s) float64 { return meant(s) / float64(s.Arrived) }},
 		{"throughput", "throughput (messages per active slot)", false, func(s s) float64 { return s.Throughput }},
-		{"latency_p50", "median latency (slots)", true, func(s s) float64 { return float64(s.Latency.P50) }},
-		{"latency_p99", "99th percentile of latency (slots)", true, func(s s) float64 { return float64(s.Latency.P99) }},
-		{"latency_max", "worst latency (slots)", true, func(s s) float64 { return float64(s.Latency.Max) }},
-		{"latency_mean", "mean latency (slots)", true, func(s s) float64 { return s.Latency.Mean }},
+		{"latency_p50", "median latency (slots)", true, latency(func(l record.Latency) float64 { return float64(l.P50) })},
+		{"latency_p99", "99th percentile of latency (slots)", true, latency(func(l record.Latency) float64 { return float64(l.P99) })},
+		{"latency_max", "worst latency (slots)", true, latency(func(l record.Latency) float64 { return float64(l.Max) })},
+		{"latency_mean", "mean latency (slots)", true, latency(func(l record.Latency) float64 { return l.Mean })},
 		{"peak_backlog", "peak backlog (nodes)", true, func(s s) float64 { return float64(s.PeakBacklog) }},
 		{"bound_constant", "least constant in the paper's bound", false, func(s s) float64 { return s.BoundConstant }},
 		{"messages_per_second", "messages per second", false, func(s s) float64 {
@@ -66,6 +87,7 @@ func Measures() []Measure {
 			}
 			return float64(s.Delivered) / (float64(s.Slots) * s.SlotSeconds) // if slots took as long as they say
 		}},
+		{"slot_seconds", "slot length (s)", true, func(s s) float64 { return s.SlotSeconds }},
 		{"wall_seconds", "wall-clock time (s)", false, lab(func(l *record.Lab) float64 { return l.WallSeconds })},
 		{"late_frames", "late frames", false, lab(func(l *record.Lab) float64 { return float64(l.LateFrames) })},
 		{"wrong_slots", "wrong slots", false, lab(func(l *record.Lab) float64 { return float64(l.WrongSlots) })},
@@ -90,7 +112,7 @@ func resultColumns() []string {
 	for _, m := range Measures() {
 		columns = append(columns, m.Name)
 	}
-	return columns
+	return append(columns, "verdict")
 }
 
 // Table returns results.csv, given the summary of every run.
@@ -114,7 +136,11 @@ func (d Design) Table(summaries []record.Summary) ([]byte, error) {
 		for _, m := range measures {
 			row = append(row, strings.TrimPrefix(strconv.FormatFloat(m.of(s), 'f', -1, 64), "NaN"))
 		}
-		table = append(table, row)
+		var verdict record.Verdict
+		if s.Lab != nil {
+			verdict = s.Verdict
+		}
+		table = append(table, append(row, string(verdict)))
 	}
 	var b bytes.Buffer
 	err := csv.NewWriter(&b).WriteAll(table)
@@ -132,6 +158,7 @@ func inert(text string) string {
 // A Result is a row of results.csv.
 type Result struct {
 	Complete bool
+	Poor     bool      // it is a real run of that fidelity
 	Measures []float64 // in the order of [Measures]; NaN where one does not apply
 }
 
@@ -164,8 +191,8 @@ func ReadResults(dir string, d Design) (results []Result, err error) {
 		if run := row.Int(0); run != int64(len(results)+1) {
 			row.Fail(fmt.Errorf("run %d stands where run %d belongs", run, len(results)+1))
 		}
-		r := Result{Complete: strings.EqualFold(row.Text(3), "true")}
-		for i := 4; i < len(columns); i++ {
+		r := Result{Complete: strings.EqualFold(row.Text(3), "true"), Poor: row.Text(len(columns)-1) == string(record.Poor)}
+		for i := 4; i < len(columns)-1; i++ {
 			r.Measures = append(r.Measures, row.Float(i))
 		}
 		return r, true

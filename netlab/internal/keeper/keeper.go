@@ -69,6 +69,9 @@ func (k *Keeper) Room(nodes int64) error {
 	if max(len(k.plan.Arrivals), len(k.plan.Attacks)+len(k.expected)) >= scenario.MaxSources || k.plan.Nodes()+nodes > scenario.MaxNodes {
 		return scenario.Errorf("a run takes at most %d attacks, as many injections, and %d nodes", scenario.MaxSources, scenario.MaxNodes)
 	}
+	if left := int64(k.host.Processes) - k.plan.Nodes(); k.plan.Protocol.Command != nil && nodes > max(0, left) {
+		return scenario.Errorf("each process of an exec: protocol plays one node, and the lab has %d unused; run it with a larger --spare", max(0, left))
+	}
 	return nil
 }
 
@@ -122,6 +125,7 @@ func (k *Keeper) take(e *event.Event) error {
 func (k *Keeper) change(c coordinator.Change) error {
 	switch c.Verb {
 	case coordinator.Inject:
+		k.auditor.Inject(c.Nodes, c.Slot)
 		return k.plan.AddArrivals(fmt.Sprintf("%s,at=%d", scenario.Batch(c.Nodes), c.Slot))
 	case coordinator.AddAttack:
 		a, known := k.expected[c.Station]
@@ -144,12 +148,14 @@ func (k *Keeper) change(c coordinator.Change) error {
 // Summary returns the summary so far.
 func (k *Keeper) Summary() record.Summary {
 	s := ledger.Describe(k.plan, record.Real)
+	s.Record, s.Host, s.Faults = k.dir, k.host, k.latest.Faults
 	k.auditor.Fill(&s)
-	s.Record, s.Host, s.Faults, s.WaitedArrivals = k.dir, k.host, k.latest.Faults, k.latest.Waited
 	s.WallSeconds, s.SetupSeconds, s.MessagesPerSecond = k.latest.Wall.Seconds(), k.setup.Seconds(), k.rate(s.Delivered)
-	s.Fidelity = audit.Fidelity(s)
 	return s
 }
+
+// Waiting returns how many nodes are due, and have no process.
+func (k *Keeper) Waiting() int64 { return k.auditor.Waiting() }
 
 func (k *Keeper) rate(delivered int64) float64 {
 	if k.latest.Wall == 0 {
@@ -162,6 +168,7 @@ func (k *Keeper) rate(delivered int64) float64 {
 func (k *Keeper) Progress() record.Progress {
 	p := ledger.Glimpse(k.auditor.Progress(), k.plan.Nodes())
 	p.WallSeconds, p.MessagesPerSecond, p.WrongSlots = k.latest.Wall.Seconds(), k.rate(p.Delivered), k.auditor.Wrong()
+	p.Complete = k.latest.Complete
 	var strip []byte
 	for slot := max(1, p.Slots-stripLength+1); slot <= p.Slots; slot++ {
 		if m := k.strip[slot%stripLength]; m.slot == slot {

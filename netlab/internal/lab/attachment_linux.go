@@ -16,6 +16,7 @@ import (
 type attachment struct {
 	link     wire.Config
 	address  string
+	role     string
 	run      uint64
 	priority int // 0 for none
 	tuning   Tuning
@@ -28,6 +29,7 @@ func (a attachment) environment() []string {
 		"SLOTLAB_GROUP="+a.link.Groups.String(),
 		"SLOTLAB_IFACE="+a.link.Interface,
 		"SLOTLAB_ADDRESS="+a.address,
+		"SLOTLAB_ROLE="+a.role,
 		fmt.Sprint("SLOTLAB_STATION=", a.link.Station),
 		fmt.Sprint("SLOTLAB_RUN=", a.run),
 		fmt.Sprintf("SLOTLAB_INTERNAL=%d %d %s %t", a.link.Buffer, a.priority, a.tuning, a.verbose),
@@ -37,7 +39,7 @@ func (a attachment) environment() []string {
 func readAttachment() (a attachment, err error) {
 	var errs [5]error
 	var id uint64
-	a.link.Interface = os.Getenv("SLOTLAB_IFACE")
+	a.link.Interface, a.role = os.Getenv("SLOTLAB_IFACE"), os.Getenv("SLOTLAB_ROLE")
 	a.link.Key, errs[0] = hex.DecodeString(os.Getenv("SLOTLAB_KEY"))
 	a.link.Groups, errs[1] = wire.ParseGroups(os.Getenv("SLOTLAB_GROUP"))
 	id, errs[2] = strconv.ParseUint(os.Getenv("SLOTLAB_STATION"), 10, 32)

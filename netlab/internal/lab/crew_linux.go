@@ -88,7 +88,7 @@ type launching struct {
 
 func (c *crew) start(l launching) (*crewMember, error) {
 	a := c.template
-	a.link.Station, a.link.Buffer = l.id, cmp.Or(c.config.Buffer, l.buffer)
+	a.role, a.link.Station, a.link.Buffer = l.role, l.id, cmp.Or(c.config.Buffer, l.buffer)
 	if c.host.RealTime {
 		a.priority = l.priority
 	}
@@ -230,6 +230,14 @@ func (c *crew) fate(id uint32) string {
 		return fmt.Sprintf("%s has not answered for %v", name, station.Patience)
 	}
 	return fmt.Sprintf("%s %v", name, m.exit)
+}
+
+// crashed reports whether a process has failed by itself, rather than been killed.
+func (c *crew) crashed(id uint32) bool {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	exit := c.members[id].exit
+	return exit != nil && exit.Code() > 0 && exit.Code() < 128
 }
 
 // coordinatorFailure explains why reports have stopped.

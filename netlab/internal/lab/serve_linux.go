@@ -13,10 +13,7 @@ import (
 	"slotlab/netlab/internal/control"
 	"slotlab/netlab/internal/coordinator"
 	"slotlab/netlab/internal/network"
-	"slotlab/netlab/internal/plan"
 	"slotlab/netlab/internal/process"
-	"slotlab/netlab/internal/recorder"
-	"slotlab/netlab/internal/spec"
 	"slotlab/netlab/record"
 
 	"golang.org/x/sys/unix"
@@ -121,7 +118,7 @@ func (s *supervisor) status() *record.Status {
 	} else {
 		status.Summary = s.keeper.Summary()
 	}
-	status.Backlog, status.Waiting = status.Arrived-status.Delivered, s.state.waiting
+	status.Backlog, status.Waiting = status.Arrived-status.Delivered, s.keeper.Waiting()
 	if dir, err := filepath.Abs(status.Record); err == nil { // the client may be in another folder
 		status.Record = dir
 	}
@@ -176,72 +173,6 @@ func (c *client) schedule() (slot int64, err error) {
 		return slot != 0
 	})
 	return slot, err
-}
-
-// prepareAttack builds the request's attack on the record's copy of any trace.
-func (c *client) prepareAttack(id uint32) (plan.Attack, error) {
-	files := plan.Files{}
-	kept, err := recorder.Keep(c.config.Dir, c.request.Spec, c.request.Files)
-	if err != nil {
-		return plan.Attack{}, err
-	}
-	a, err := plan.BuildAttack(spec.Anchor(kept, c.config.Dir, func(string) bool { return false }), files)
-	if err != nil {
-		return a, err
-	}
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	if err = c.keeper.Room(0); err == nil {
-		c.keeper.Expect(id, a, files)
-	}
-	return a, err
-}
-
-func (c *client) jam() error {
-	id := c.crew.newID()
-	a, err := c.prepareAttack(id)
-	if err != nil {
-		return err
-	}
-	c.command(coordinator.Command{
-		Verb: coordinator.AddAttack, Station: id, Length: c.request.Duration, Attack: coordinator.Attack{Opaque: a.Plan.Attack == nil},
-	})
-	end := func() { c.command(coordinator.Command{Verb: coordinator.EndAttack, Station: id}) }
-	m, err := c.crew.startJammer(id, a, true)
-	if err != nil {
-		end()
-		return err
-	}
-	defer m.child.Signal(unix.SIGKILL)
-	if !c.request.Detach {
-		go func() {
-			_, _ = c.conn.Next() // a signal, or the client's death
-			end()
-		}()
-	}
-
-	var played span
-	if err := c.await(func(s *state) bool {
-		played = s.attacks[id]
-		return (played.first != 0 && s.closed >= played.first) || played.last != 0
-	}); err != nil {
-		return err
-	} else if played.first == 0 && isClosed(m.ended) {
-		return errors.New(c.crew.fate(id) + " before it joined the lab")
-	}
-	_ = c.conn.Reply(control.Reply{Slot: played.first, PID: m.PID}) // if the client has gone, end has been called
-	// The end of the lab ends the attack too, which is no failure.
-	_ = c.await(func(s *state) bool { played = s.attacks[id]; return played.last != 0 && s.closed >= played.last })
-	return c.conn.Reply(control.Reply{Slot: played.last, Done: true})
-}
-
-func isClosed(c <-chan struct{}) bool {
-	select {
-	case <-c:
-		return true
-	default:
-		return false
-	}
 }
 
 // exec runs a command in the switch's namespace, with the client's files.

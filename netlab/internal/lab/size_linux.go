@@ -74,6 +74,8 @@ func size(ctx context.Context, s scenario.Scenario, files plan.Files, hold bool)
 	}
 	if hold {
 		p.Bound(int64(holdTime / s.Slot))
+	} else if err := p.Starts(); err != nil {
+		return z, 0, err
 	}
 	p.Bound(int64(leastTime / s.Slot))
 	z.Plan, peak = p, p.Nodes()

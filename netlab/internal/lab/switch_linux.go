@@ -42,7 +42,6 @@ type supervisor struct {
 type state struct {
 	started    bool
 	closed     int64 // the last slot closed
-	waiting    int64
 	injections []int64
 	attacks    map[uint32]span // of the live jammers, by station
 	final      *record.Summary
@@ -225,7 +224,7 @@ func (s *supervisor) take(r *coordinator.Report) error {
 	if err := s.keeper.Take(r); err != nil {
 		return err
 	}
-	s.state.started, s.state.closed, s.state.waiting = r.Epoch != 0, r.Closed, r.Waiting
+	s.state.started, s.state.closed = r.Epoch != 0, r.Closed
 	for _, c := range r.Changes {
 		switch attack := s.state.attacks[c.Station]; c.Verb {
 		case coordinator.Inject:

@@ -174,7 +174,7 @@ func Describe(p *plan.Plan, mode record.Mode) record.Summary {
 		}
 	}
 	if mode == record.Real {
-		s.Lab = &record.Lab{Audit: record.Audit{First: []record.WrongSlot{}, NotReplayed: append([]string{}, p.Opaque()...)}}
+		s.Lab = &record.Lab{Audit: record.Audit{First: []record.WrongSlot{}, NotReplayed: []string{}}}
 	}
 	return s
 }

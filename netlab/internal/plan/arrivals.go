@@ -45,7 +45,7 @@ func arrivals() spec.Catalog[loadArrivals] {
 		}),
 		def("after", "adaptive: a burst after a success", func(a *spec.Args) arrival.Pattern {
 			return arrival.After{
-				N: n(a), Burst: nodes(a, param("burst", spec.Required, "nodes in a burst")),
+				N: nodes(a, param("n", spec.Required, "the most nodes in all; fewer come if the successes run out")), Burst: nodes(a, param("burst", spec.Required, "nodes in a burst")),
 				Every: nodes(a, param("every", "1", "successes from one burst to the next")),
 				Delay: slots(a, param("delay", "1", "slots from the success to the burst")),
 			}
@@ -73,7 +73,7 @@ func traceFile(a *spec.Args) (path string, o trace.Options) {
 
 func arrivalTrace(a *spec.Args) loadArrivals {
 	path, options := traceFile(a)
-	options.Unit = a.Choice(param("unit", "", "of times written as numbers: s (unless the header says), ms, us or ns"), "s", "ms", "us", "ns")
+	options.Unit = a.Choice(param("unit", "", "of times written as numbers: s (unless the header says), ms, us, ns or slots"), "s", "ms", "us", "ns", "slots")
 	options.Dates = a.Choice(param("dates", "", "the order in 01/02/2024: dmy or mdy"), "dmy", "mdy")
 	speed := a.Float(param("speed", "1", "2 plays the trace twice as fast"), 1e-9, 1e9)
 	limit := nodes(a, param("limit", "", "use only this many of the earliest times"))
@@ -84,6 +84,7 @@ func arrivalTrace(a *spec.Args) loadArrivals {
 		if err != nil {
 			return nil, err
 		}
+		options.Slot = slot
 		times, err := trace.Times(data, options)
 		if err != nil {
 			return nil, err

@@ -183,6 +183,14 @@ func (p *Plan) lastArrival() (last int64) {
 	return last
 }
 
+// Starts fails if the scenario has arrivals, and all of them wait for a success.
+func (p *Plan) Starts() error {
+	if p.Nodes() > 0 && arrival.NewQueue(p.Arrivals, p.Scenario.Seed).Peek() == protocol.Never {
+		return scenario.Errorf("the arrivals all wait for a success, so no node would ever come; add some with --nodes")
+	}
+	return nil
+}
+
 // Bound gives a scenario without a slot limit one that leaves, after the last
 // arrival, a thousand slots for each node and at least the given number.
 func (p *Plan) Bound(least int64) {

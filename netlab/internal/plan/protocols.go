@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"cmp"
+	"fmt"
 	"strconv"
 	"strings"
 
@@ -44,9 +46,23 @@ func protocols() spec.Catalog[Protocol] {
 		}},
 		{Name: external, Doc: "in a record, a protocol that a Go program supplied", Build: func(a *spec.Args) Protocol {
 			a.Text(param("name", spec.Required, "what it was"))
-			return Protocol{}
+			return Protocol{G: tolerance(a)}
 		}},
 	}}
+}
+
+// Supply replaces the plan's protocol by one from a Go program.
+func (p *Plan) Supply(rules protocol.Protocol) {
+	g, written := protocol.GConst, External(fmt.Sprintf("%T", rules))
+	switch known := rules.(type) {
+	case protocol.CJZ:
+		g = cmp.Or(known.G, g)
+	case protocol.Backoff:
+		g = cmp.Or(known.G, g)
+	}
+	name := map[protocol.Tolerance]string{protocol.GConst: "const", protocol.GLog: "log", protocol.GMax: "max"}[g]
+	p.Protocol = Protocol{Rules: rules, G: g}
+	p.Scenario.Protocol = written.With("g", cmp.Or(name, fmt.Sprint(max(2, float64(g))))).String()
 }
 
 const toleranceChoices = "const, log, max or a number of at least 2"

@@ -136,5 +136,5 @@ func Prepare(p *plan.Plan) error {
 		return scenario.Errorf("the simulator cannot play %s, whose code it does not hold; exec: specs work only with slotlab run", opaque[0])
 	}
 	p.Bound(leastSlots)
-	return nil
+	return p.Starts()
 }

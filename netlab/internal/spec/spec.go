@@ -67,7 +67,8 @@ func cutPair(text string) (pair Pair, rest string, err error) {
 	item, _, _ := strings.Cut(text, ",")
 	key, _, ok := strings.Cut(item, "=")
 	if pair.Key = strings.ToLower(strings.TrimSpace(key)); !ok || pair.Key == "" {
-		return pair, "", fmt.Errorf("%q is not key=value (write decimals with a point, and quote a value that holds a comma)", item)
+		return pair, "", fmt.Errorf("%q is not key=value, such as p=0.25 or file=a.csv "+
+			"(write decimals with a point, quote a value that holds a comma, and give each spec by itself)", item)
 	}
 	text = strings.TrimSpace(text[len(key)+1:])
 	if text == "" || !isQuote(text[0]) {
@@ -185,7 +186,7 @@ func Anchor(text, dir string, isFile func(path string) bool) string {
 }
 
 // Unknown describes a name that is not among the allowed ones, and suggests the
-// nearest.
+// nearest if that is near.
 func Unknown(what, name string, allowed []string) error {
 	if len(allowed) == 0 {
 		return fmt.Errorf("unknown %s %q; there are none", what, name)
@@ -198,5 +199,8 @@ func Unknown(what, name string, allowed []string) error {
 		return levenshtein.ComputeDistance(a, b)
 	}
 	nearest := slices.MinFunc(allowed, func(a, b string) int { return distance(a) - distance(b) })
+	if distance(nearest) > max(2, len(name)/3) {
+		return fmt.Errorf("unknown %s %q; allowed: %s", what, name, strings.Join(allowed, ", "))
+	}
 	return fmt.Errorf("unknown %s %q (did you mean %q?); allowed: %s", what, name, nearest, strings.Join(allowed, ", "))
 }

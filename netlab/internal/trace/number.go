@@ -12,6 +12,7 @@ var (
 	pointGroups = pattern(`^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$`)
 	spaceGroups = pattern(`^[-+]?[1-9]\d{0,2}([ '’\x{a0}\x{202f}]\d{3})+([.,]\d*)?$`)
 	spaces      = strings.NewReplacer(" ", "", "'", "", "’", "", "\u00a0", "", "\u202f", "")
+	slotHeading = pattern(`(?i)(^|[^a-z])slots?([^a-z]|$)`)
 	unitPattern = pattern(`(?i)(?:^|[^a-zµμ])(ms|us|µs|μs|ns|milli|micro|nano)(?:s|secs?|seconds)?(?:[^a-z]|$)`)
 )
 
@@ -85,8 +86,13 @@ func numericTimes(col column, o Options) ([]int64, error) {
 	if match := unitPattern().FindStringSubmatch(col.heading); unit == "" && match != nil {
 		unit = strings.ToLower(match[1])
 	}
+	if unit == "" && slotHeading().MatchString(col.heading) {
+		unit = "slots"
+	}
 	scale := big.NewInt(1e9)
 	switch unit {
+	case "slots":
+		scale.SetInt64(int64(o.Slot))
 	case "ms", "milli":
 		scale.SetInt64(1e6)
 	case "us", "µs", "μs", "micro":

@@ -13,15 +13,17 @@ import (
 	"slices"
 	"strconv"
 	"sync"
+	"time"
 )
 
 // Options settle what a file leaves open. The zero value settles nothing.
 type Options struct {
-	Column  string // a name from the header, or a number from 1
-	Skip    int    // lines to ignore at the top
-	Decimal string // "point" or "comma"
-	Unit    string // of times written as numbers: "s", "ms", "us" or "ns"
-	Dates   string // the order in 01/02/2024: "dmy" or "mdy"
+	Column  string        // a name from the header, or a number from 1
+	Skip    int           // lines to ignore at the top
+	Decimal string        // "point" or "comma"
+	Unit    string        // of times written as numbers: "s", "ms", "us", "ns" or "slots"
+	Slot    time.Duration // the length of that last unit
+	Dates   string        // the order in 01/02/2024: "dmy" or "mdy"
 }
 
 // A lazyPattern is compiled when first used. Every node process pays for what

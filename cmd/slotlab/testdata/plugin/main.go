@@ -10,12 +10,24 @@ import (
 	"slotlab/node/protocol"
 )
 
+// crash exits when it is asked about a slot, and so after it has joined.
+type crash struct{}
+
+func (crash) NewJammer(protocol.Key, int64) attack.Jammer {
+	return attack.Func(func(int64) bool { os.Exit(3); return false })
+}
+
 func main() {
-	play := func() error { return netlab.PlayNode(protocol.Dither{}) }
-	if os.Args[1] == "jammer" {
-		play = func() error { return netlab.PlayJammer(attack.Plan{Attack: attack.Periodic{Period: 3, Burst: 1}}) }
+	var err error
+	switch os.Args[1] {
+	case "node":
+		err = netlab.PlayNode(protocol.Dither{})
+	case "jammer":
+		err = netlab.PlayJammer(attack.Plan{Attack: attack.Periodic{Period: 3, Burst: 1}})
+	case "crash":
+		err = netlab.PlayJammer(attack.Plan{Attack: crash{}})
 	}
-	if err := play(); err != nil {
+	if err != nil {
 		log.Fatal(err)
 	}
 }

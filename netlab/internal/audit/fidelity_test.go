@@ -1,0 +1,33 @@
+package audit
+
+import (
+	"strings"
+	"testing"
+
+	"slotlab/netlab/record"
+)
+
+func TestVerdicts(t *testing.T) {
+	opaque := record.Audit{NotReplayed: []string{"protocol exec:x"}}
+	for _, c := range []struct {
+		delivered int64
+		lab       record.Lab
+		want      record.Verdict
+		words     string
+	}{
+		{1000, record.Lab{}, record.Exact, "all 10000 active slots"},
+		{1000, record.Lab{WrongSlots: 100}, record.Faithful, "1.00%"},
+		{1000, record.Lab{WrongSlots: 101}, record.Poor, "try --slot 2ms"},
+		{10, record.Lab{WrongSlots: 2}, record.Faithful, "0.02%"},
+		{10, record.Lab{WrongSlots: 3}, record.Poor, "many for 10 deliveries"},
+		{1000, record.Lab{WaitedArrivals: 10}, record.Faithful, "10 arrivals waited"},
+		{1000, record.Lab{WaitedArrivals: 11}, record.Poor, "did not arrive as the scenario says"},
+		{1000, record.Lab{Audit: opaque}, record.PartlyChecked, "cannot replay protocol exec:x"},
+		{1000, record.Lab{Audit: opaque, WrongSlots: 101}, record.Poor, "are seen to differ"},
+	} {
+		s := record.Summary{SlotSeconds: 1e-3, Counts: record.Counts{Arrived: 1000, Delivered: c.delivered, ActiveSlots: 10000}, Lab: &c.lab}
+		if got, line := judge(s); got != c.want || !strings.HasPrefix(line, string(c.want)+": ") || !strings.Contains(line, c.words) {
+			t.Errorf("%q, want %s and %q", line, c.want, c.words)
+		}
+	}
+}
