@@ -39,9 +39,21 @@ type Sizing struct {
 }
 
 // DefaultSlot returns a slot length at which a lab with that many nodes present
-// is faithful, with room to spare, on two cores.
+// is faithful on two cores. The steps are measured: past about a thousand nodes,
+// the length must grow faster than their number.
 func DefaultSlot(nodes int64) time.Duration {
-	return audit.RoundUp(700*time.Microsecond + time.Duration(nodes)*4*time.Microsecond)
+	switch {
+	case nodes <= 75:
+		return time.Millisecond
+	case nodes <= 325:
+		return 2 * time.Millisecond
+	case nodes <= 1075:
+		return 5 * time.Millisecond
+	case nodes <= 1500:
+		return 20 * time.Millisecond
+	default:
+		return 50 * time.Millisecond
+	}
 }
 
 // Size compiles a scenario, chooses what it leaves open, and finds how many node
