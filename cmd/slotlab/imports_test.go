@@ -1,16 +1,26 @@
 package main
 
 import (
+	"os"
 	"os/exec"
 	"slices"
 	"strings"
 	"testing"
 )
 
-func TestImportsPointOneWayAndThePureStayPure(t *testing.T) {
-	list := exec.CommandContext(t.Context(), "go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "slotlab/...")
+// listPackages runs go list on the project. The pattern is a folder, since an
+// import path would make go fetch every module, and these tests have no network.
+func listPackages(t *testing.T, flags ...string) string {
+	t.Helper()
+	list := exec.CommandContext(t.Context(), "go", slices.Concat([]string{"list"}, flags, []string{"../../..."})...)
+	list.Stderr = os.Stderr
 	output, err := list.Output()
 	must(t, err)
+	return string(output)
+}
+
+func TestImportsPointOneWayAndThePureStayPure(t *testing.T) {
+	output := listPackages(t, "-f", `{{.ImportPath}} {{join .Imports " "}}`)
 	layers := []string{"slotclock", "node", "jammer", "netlab", "cmd", "scripts"}
 	layer := func(path string) int { return slices.Index(layers, strings.Split(path, "/")[1]) }
 	pure := []string{
@@ -20,7 +30,7 @@ func TestImportsPointOneWayAndThePureStayPure(t *testing.T) {
 	harmless := []string{"cmp", "container/heap", "encoding/binary", "fmt", "math", "math/bits", "math/rand/v2", "slices"}
 
 	seen := 0
-	for line := range strings.Lines(string(output)) {
+	for line := range strings.Lines(output) {
 		fields := strings.Fields(line)
 		from, isPure := fields[0], slices.Contains(pure, fields[0])
 		if isPure {

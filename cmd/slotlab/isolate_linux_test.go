@@ -33,7 +33,7 @@ func isolate(m *testing.M) int {
 	}
 	for _, attributes := range []*syscall.SysProcAttr{{Cloneflags: unix.CLONE_NEWNET}, {
 		Cloneflags: unix.CLONE_NEWNET | unix.CLONE_NEWUSER, UidMappings: self(os.Geteuid()), GidMappings: self(os.Getegid()),
-		AmbientCaps: []uintptr{unix.CAP_SYS_ADMIN, unix.CAP_NET_ADMIN, unix.CAP_NET_RAW, unix.CAP_SYS_PTRACE},
+		AmbientCaps: []uintptr{unix.CAP_SYS_ADMIN, unix.CAP_NET_ADMIN, unix.CAP_NET_RAW, unix.CAP_SYS_PTRACE, unix.CAP_SYS_TIME},
 	}} {
 		cmd := exec.CommandContext(context.Background(), "/proc/self/exe", os.Args[1:]...)
 		attributes.Pdeathsig = unix.SIGKILL

@@ -7,7 +7,6 @@ import (
 	"go/types"
 	"io"
 	"os"
-	"os/exec"
 	"slices"
 	"strings"
 	"testing"
@@ -62,10 +61,9 @@ func commandLineNames() (names []string) {
 
 // goNames returns the exported names of the public packages, with their types.
 func goNames(t *testing.T) (names []string) {
-	output, err := exec.CommandContext(t.Context(), "go", "list", "-export", "-deps", "-f", "{{.ImportPath}} {{.Export}}", "slotlab/...").Output()
-	must(t, err)
+	output := listPackages(t, "-export", "-deps", "-f", "{{.ImportPath}} {{.Export}}")
 	exports := map[string]string{}
-	for line := range strings.Lines(string(output)) {
+	for line := range strings.Lines(output) {
 		path, file, _ := strings.Cut(strings.TrimSpace(line), " ")
 		exports[path] = file
 	}
