@@ -252,10 +252,7 @@ func (s *study) table() table {
 		}
 		return slices.Delete(slices.Clone(texts), s.highest, s.highest+1)
 	}
-	for _, a := range s.Axes {
-		t.Header = append(t.Header, a.Name)
-	}
-	t.Header = shown(t.Header)
+	t.Header = shown(s.AxisNames())
 	for _, q := range s.quantities {
 		t.Header = append(t.Header, q.Label)
 	}

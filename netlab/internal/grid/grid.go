@@ -66,6 +66,7 @@ type Grid struct {
 	placeholder *regexp.Regexp     // matches {name}, and products such as {n*4}
 	template    []tomlfile.Entry   // scenario keys, and mode
 	axes        [][]tomlfile.Entry // the values of each
+	direct      []int              // the axes that set the scenario key of their name
 }
 
 // Runs returns the number of runs. Run i is point i / len(Seeds), with the seed
@@ -85,6 +86,14 @@ func (d Design) Values(point int) []string {
 		values[i], point = a.Values[point%len(a.Values)], point/len(a.Values)
 	}
 	return values
+}
+
+// AxisNames returns the names of the axes, in order.
+func (d Design) AxisNames() (names []string) {
+	for _, a := range d.Axes {
+		names = append(names, a.Name)
+	}
+	return names
 }
 
 // AxisIndex returns the place of the axis with that name, or -1.
@@ -111,7 +120,11 @@ func Load(path string) (*Grid, error) {
 		}
 	}
 	for i, a := range g.Axes {
-		if !isKey(a.Name) && !g.uses(a.Name) {
+		switch {
+		case g.uses(a.Name):
+		case isKey(a.Name):
+			g.direct = append(g.direct, i)
+		default:
 			return nil, g.fault(g.axes[i][0], fmt.Errorf("%s is not a scenario key, and no value holds {%s}", a.Name, a.Name))
 		}
 	}
@@ -215,11 +228,7 @@ func (g *Grid) addAxis(e tomlfile.Entry) error {
 func (g *Grid) setPlot(e tomlfile.Entry) (err error) {
 	axis := func(to *string) {
 		if *to, err = e.Text(); err == nil && g.AxisIndex(strings.ToLower(*to)) < 0 {
-			var names []string
-			for _, a := range g.Axes {
-				names = append(names, a.Name)
-			}
-			err = spec.Unknown("key of the grid", *to, names)
+			err = spec.Unknown("key of the grid", *to, g.AxisNames())
 		}
 		*to = strings.ToLower(*to)
 		named := slices.DeleteFunc([]string{g.Plot.X, g.Plot.Panel, g.Plot.Highest}, func(name string) bool { return name != *to })

@@ -18,12 +18,9 @@ import (
 func (g *Grid) point(index int) (Point, error) {
 	p := Point{Values: g.Values(index), Mode: record.Simulated, Scenario: scenario.Default()}
 	entries := slices.Clone(g.template)
-	for i, a := range g.Axes {
-		// An axis named after a scenario key sets it, unless it is used by name.
-		if isKey(a.Name) && !g.uses(a.Name) {
-			entries = slices.DeleteFunc(entries, func(e tomlfile.Entry) bool { return e.Key == a.Name })
-			entries = append(entries, g.axes[i][slices.Index(a.Values, p.Values[i])])
-		}
+	for _, i := range g.direct {
+		entries = slices.DeleteFunc(entries, func(e tomlfile.Entry) bool { return e.Key == g.Axes[i].Name })
+		entries = append(entries, g.entry(i, p.Values))
 	}
 	// The base comes first, and then the arrivals that replace its own.
 	slices.SortStableFunc(entries, func(a, b tomlfile.Entry) int { return slices.Index(keys(), a.Key) - slices.Index(keys(), b.Key) })
@@ -48,6 +45,11 @@ func (g *Grid) point(index int) (Point, error) {
 	return p, err
 }
 
+// entry returns an axis's value at a point, as the file has it.
+func (g *Grid) entry(axis int, values []string) tomlfile.Entry {
+	return g.axes[axis][slices.Index(g.Axes[axis].Values, values[axis])]
+}
+
 // fill returns an entry's values with the placeholders replaced, and without
 // any that say "none".
 func (g *Grid) fill(e tomlfile.Entry, values []string) ([]string, error) {
@@ -69,15 +71,16 @@ func (g *Grid) fill(e tomlfile.Entry, values []string) ([]string, error) {
 // spread returns the specs that a lone placeholder stands for if its value is a
 // list, and otherwise the text.
 func (g *Grid) spread(text string, values []string) []string {
-	if names := factors(text); text != "" && g.placeholder.FindString(text) == text && len(names) == 1 {
-		if i := g.AxisIndex(names[0]); i >= 0 {
-			if value := g.axes[i][slices.Index(g.Axes[i].Values, values[i])]; value.Value.IsList {
-				specs, _ := value.Texts() // addAxis has read them
-				return specs
-			}
-		}
+	if text == "" || g.placeholder.FindString(text) != text {
+		return []string{text}
 	}
-	return []string{text}
+	names := factors(text)
+	axis := g.AxisIndex(names[0])
+	if len(names) > 1 || axis < 0 || !g.entry(axis, values).Value.IsList {
+		return []string{text}
+	}
+	specs, _ := g.entry(axis, values).Texts() // addAxis has read them
+	return specs
 }
 
 func (g *Grid) apply(p *Point, key string, texts []string) (err error) {

@@ -125,11 +125,7 @@ func (d Design) Table(summaries []record.Summary) ([]byte, error) {
 		}
 		return cells
 	}
-	var names []string
-	for _, a := range d.Axes {
-		names = append(names, a.Name)
-	}
-	table, measures := [][]string{slices.Insert(resultColumns(), 1, axes(names)...)}, Measures()
+	table, measures := [][]string{slices.Insert(resultColumns(), 1, axes(d.AxisNames())...)}, Measures()
 	for run, s := range summaries {
 		row := slices.Concat([]string{strconv.Itoa(run + 1)}, axes(d.Values(run/len(d.Seeds))),
 			[]string{fmt.Sprint(s.Seed), string(s.Mode), strconv.FormatBool(s.Complete)})

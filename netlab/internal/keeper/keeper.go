@@ -69,8 +69,8 @@ func (k *Keeper) Room(nodes int64) error {
 	if max(len(k.plan.Arrivals), len(k.plan.Attacks)+len(k.expected)) >= scenario.MaxSources || k.plan.Nodes()+nodes > scenario.MaxNodes {
 		return scenario.Errorf("a run takes at most %d attacks, as many injections, and %d nodes", scenario.MaxSources, scenario.MaxNodes)
 	}
-	if left := int64(k.host.Processes) - k.plan.Nodes(); k.plan.Protocol.Command != nil && nodes > max(0, left) {
-		return scenario.Errorf("each process of an exec: protocol plays one node, and the lab has %d unused; run it with a larger --spare", max(0, left))
+	if left := max(0, int64(k.host.Processes)-k.plan.Nodes()); k.plan.Protocol.Command != nil && nodes > left {
+		return scenario.Errorf("each process of an exec: protocol plays one node, and the lab has %d unused; run it with a larger --spare", left)
 	}
 	return nil
 }

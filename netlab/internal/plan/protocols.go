@@ -3,6 +3,8 @@ package plan
 import (
 	"cmp"
 	"fmt"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -60,9 +62,21 @@ func (p *Plan) Supply(rules protocol.Protocol) {
 	case protocol.Backoff:
 		g = cmp.Or(known.G, g)
 	}
-	name := map[protocol.Tolerance]string{protocol.GConst: "const", protocol.GLog: "log", protocol.GMax: "max"}[g]
 	p.Protocol = Protocol{Rules: rules, G: g}
-	p.Scenario.Protocol = written.With("g", cmp.Or(name, fmt.Sprint(max(2, float64(g))))).String()
+	p.Scenario.Protocol = written.With("g", formatTolerance(g)).String()
+}
+
+func namedTolerances() map[string]protocol.Tolerance {
+	return map[string]protocol.Tolerance{"const": protocol.GConst, "log": protocol.GLog, "max": protocol.GMax}
+}
+
+func formatTolerance(g protocol.Tolerance) string {
+	for name, named := range namedTolerances() {
+		if g == named {
+			return name
+		}
+	}
+	return fmt.Sprint(max(2, float64(g)))
 }
 
 const toleranceChoices = "const, log, max or a number of at least 2"
@@ -71,19 +85,14 @@ func tolerance(a *spec.Args) protocol.Tolerance {
 	text := a.Text(param("g", "const", "the paper's g: "+toleranceChoices))
 	g, ok := parseTolerance(text)
 	if !ok {
-		a.Fail("%w, or a number of at least 2", spec.Unknown("value of g", text, []string{"const", "log", "max"}))
+		a.Fail("%w, or a number of at least 2", spec.Unknown("value of g", text, slices.Sorted(maps.Keys(namedTolerances()))))
 	}
 	return g
 }
 
 func parseTolerance(text string) (protocol.Tolerance, bool) {
-	switch strings.ToLower(text) {
-	case "const":
-		return protocol.GConst, true
-	case "log":
-		return protocol.GLog, true
-	case "max":
-		return protocol.GMax, true
+	if g, ok := namedTolerances()[strings.ToLower(text)]; ok {
+		return g, true
 	}
 	if g, err := strconv.ParseFloat(text, 64); err == nil && g >= 2 && g <= 1e18 {
 		return protocol.Tolerance(g), true
